@@ -81,6 +81,7 @@ def with_cells(result: Result, parts: Sequence[tuple[CellBlock, Integers]]) -> R
         element_sets=carried_sets(result.element_sets, origin),
         materials=carried_sets(result.materials, origin),
         instances=carried_sets(result.instances, origin),
+        orientations=carried_sets(result.orientations, origin),
     )
 
 
@@ -114,5 +115,6 @@ def merge_points(result: Result, target: Integers, labels: Integers) -> Result:
         cells=tuple(replace(block, nodes=target[block.nodes]) for block in result.cells),
         node_sets={name: np.unique(target[nodes]) for name, nodes in result.node_sets.items()},
         held=None if result.held is None else either(result.held),
+        moved=None if result.moved is None else either(result.moved),
         loaded=None if result.loaded is None else either(result.loaded),
     )

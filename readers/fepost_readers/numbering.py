@@ -15,6 +15,7 @@ class _Labelled(Protocol):
 
 
 Block = TypeVar("Block", bound=_Labelled)
+Key = TypeVar("Key")
 
 
 class Numbering:
@@ -65,7 +66,7 @@ def spans(cells: Sequence[Block]) -> Iterator[tuple[Block, slice]]:
         start += len(block.labels)
 
 
-def carried_sets(sets: Mapping[str, Integers], origin: Integers) -> dict[str, Integers]:
+def carried_sets(sets: Mapping[Key, Integers], origin: Integers) -> dict[Key, Integers]:
     """The sets among new items, each of which stands for the old item `origin`, or -1 for none."""
     if len(origin) and np.array_equal(origin, np.arange(len(origin))):
         return {name: kept for name, old in sets.items() if len(kept := old[old < len(origin)])}

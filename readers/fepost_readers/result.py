@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,7 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.integer]
 Flags = NDArray[np.bool_]
 ModelKind = Literal["3d", "plane-stress", "plane-strain", "axisymmetric"]
+Stiffness = tuple[tuple[float, ...], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,16 @@ class MaterialLaw:
     young: float | None = None  # of an isotropic one
     yield_strength: float | None = None
     nonlinearity: str = ""  # such as "hyperelastic", if it has no linear range
+    # 6 x 6, in the material's axes and VTK order, on engineering shear strain. None if it is not
+    # understood, or varies with temperature.
+    stiffness: Stiffness | None = None
+
+
+class Orientation(Protocol):
+    """A material's axes, which may turn from place to place."""
+
+    def at(self, positions: Floats) -> Floats:
+        """(n, 3, 3): row i is axis i in global components. NaN where it is not known."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +113,10 @@ class Result:
     mode_shapes: frozenset[int] = frozenset()  # the frames whose scale is arbitrary
     starts_unloaded: bool = False  # the job begins without stress, and no frame holds that state
     units: str | None = None  # such as "m-Pa", where the file tells
+    # From a deck: (points, 3) true where the last step prescribes a global displacement other
+    # than zero; and the cells whose material has axes of its own.
+    moved: Flags | None = None
+    orientations: Mapping[Orientation, Integers] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -120,6 +135,17 @@ class Result:
                 f"{self.name} has no frame {chosen}; choose one from 1 to {self.frame_count}"
             )
         return self.load_frame(chosen if chosen > 0 else self.frame_count + 1 + chosen, strain)
+
+    def material_axes(self, cells: Integers, positions: Floats) -> Floats:
+        """(n, 3, 3): row i is material axis i in global components, or NaN if it is not known.
+
+        `cells` (n,) index the blocks laid end to end; `positions` (n, 3) are in the file's units.
+        """
+        axes = np.tile(np.eye(3), (len(cells), 1, 1))
+        for orientation, members in self.orientations.items():
+            if (own := np.isin(cells, members)).any():
+                axes[own] = orientation.at(positions[own])
+        return axes
 
     @cached_property
     def mesh(self) -> meshio.Mesh:

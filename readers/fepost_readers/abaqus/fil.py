@@ -144,6 +144,7 @@ def _mesh(path: Path, model: list[Run], word_count: int) -> Deck:
         node_sets=_sets(model, _NODE_SET, nodes),
         element_sets=_sets(model, _ELEMENT_SET, elements),
         held=np.zeros(points.shape, bool),
+        moved=np.zeros(points.shape, bool),
         loaded=np.zeros(len(points), bool),
     )
 

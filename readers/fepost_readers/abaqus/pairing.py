@@ -12,7 +12,7 @@ from fepost_readers.abaqus.stored import Export, Table
 from fepost_readers.deck import Deck, read_deck
 from fepost_readers.errors import InputError
 from fepost_readers.numbering import spans
-from fepost_readers.result import Floats, Integers
+from fepost_readers.result import Flags, Floats, Integers
 from fepost_readers.text import namesakes
 
 _MOST_DECKS = 30  # that are tried when none has the export's name
@@ -95,11 +95,11 @@ def with_deck(mesh: Deck, deck: Deck) -> Deck:
         found = to[indices]
         return np.sort(found[found >= 0])
 
-    held = np.zeros_like(mesh.held)
-    loaded = np.zeros_like(mesh.loaded)
-    known = nodes >= 0
-    held[nodes[known]] = deck.held[known]
-    loaded[nodes[known]] = deck.loaded[known]
+    def on_mesh(flags: Flags) -> Flags:
+        found = np.zeros((len(mesh.points), *flags.shape[1:]), bool)
+        found[nodes[nodes >= 0]] = flags[nodes >= 0]
+        return found
+
     return replace(
         mesh,
         files=deck.files,
@@ -107,8 +107,10 @@ def with_deck(mesh: Deck, deck: Deck) -> Deck:
         element_sets={name: moved(found, elements) for name, found in deck.element_sets.items()},
         instances={name: moved(found, elements) for name, found in deck.instances.items()},
         sections=tuple(replace(s, elements=moved(s.elements, elements)) for s in deck.sections),
-        held=held,
-        loaded=loaded,
+        held=on_mesh(deck.held),
+        moved=on_mesh(deck.moved),
+        loaded=on_mesh(deck.loaded),
+        laws=deck.laws,
         outputs=deck.outputs,
         keywords=deck.keywords,
         large_rotations=deck.large_rotations,

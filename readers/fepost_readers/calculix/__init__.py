@@ -99,7 +99,8 @@ def _with_deck(
         result_warnings.note_ties(result, found.deck), found, stored
     )
     if is_moved:  # the deck's coordinates and supports are in other axes
-        return replace(known, points=result.points, held=None), exact & (not stored.rounded)
+        known = replace(known, points=result.points, held=None, moved=None)
+        return known, exact & (not stored.rounded)
     return known, exact
 
 

@@ -9,10 +9,10 @@ from fepost_readers import editing
 from fepost_readers.calculix import cyclic, expansion, kinds
 from fepost_readers.calculix.frd import StoredResult
 from fepost_readers.calculix.kinds import Kind
-from fepost_readers.deck import Deck
+from fepost_readers.deck import Deck, LocalAxes
 from fepost_readers.errors import InputError
 from fepost_readers.numbering import Numbering, carried_sets, spans
-from fepost_readers.result import CellBlock, Flags, Floats, Integers, Result
+from fepost_readers.result import CellBlock, Flags, Floats, Integers, Orientation, Result
 
 # With these, ccx moves nodes onto the opposite surface before it writes them.
 _MOVE_NODES = {"TIE", "CONTACTPAIR"}
@@ -156,6 +156,7 @@ def add_element_facts(result: Result, found: Match) -> Result:
         result,
         element_sets=carried_sets(deck.element_sets, found.elements),
         materials=carried_sets(deck.materials, found.elements) or result.materials,
+        orientations=_orientations(result, found),
         thickness=deck.thickness,
         companions=deck.files,
         keywords=deck.keywords,
@@ -163,6 +164,24 @@ def add_element_facts(result: Result, found: Match) -> Result:
         element_types=deck.element_types,
         starts_unloaded=result.starts_unloaded and not deck.keywords & _PRESTRESS,
     )
+
+
+def _orientations(result: Result, found: Match) -> dict[Orientation, Integers]:
+    """The deck's, but for shells and the copies of a sector, whose axes ccx turns by itself."""
+    deck = found.deck
+    turned = np.append(kinds.shells_of(deck), True)[found.elements]
+    if found.copies:
+        turned |= editing.cell_labels(result) > found.copies.element_offset
+    orientations = carried_sets(deck.orientations, np.where(turned, -1, found.elements))
+    if turned.any():
+        directed = list(deck.orientations.values())
+        for name, members in deck.materials.items():
+            if name not in deck.laws or deck.laws[name].young is None:
+                directed.append(members)
+        unknown = turned & np.isin(found.elements, np.concatenate([[-1], *directed]))
+        if unknown.any():
+            orientations[LocalAxes("of a shell or a copied sector")] = np.flatnonzero(unknown)
+    return orientations
 
 
 def add_node_facts(result: Result, found: Match, stored: StoredResult) -> tuple[Result, Flags]:
@@ -180,14 +199,19 @@ def add_node_facts(result: Result, found: Match, stored: StoredResult) -> tuple[
         exact[rows] = _agree(points, rows, deck.points, own[rows])
         points = np.where(exact[:, None], deck.points[own], points)
     held = _still_held(found, stored)[own] & listed[:, None]
+    moved = deck.moved[own] & listed[:, None]
     if copies:
-        moved = copies.sector(labels) > 0
-        held[moved] &= _turned_with_sector(held[moved], result, copies)
+        copied = copies.sector(labels) > 0
+        prescribed = (held | moved)[copied]
+        prescribed &= _turned_with_sector(prescribed, result, copies)
+        held[copied] &= _turned_with_sector(held[copied], result, copies)
+        moved[copied] = prescribed & ~held[copied]
     result = replace(
         result,
         points=points,
         node_sets=carried_sets(deck.node_sets, own),
         held=held,
+        moved=moved,
         loaded=deck.loaded[own] & listed,
     )
     return result, exact

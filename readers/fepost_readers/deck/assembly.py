@@ -70,10 +70,11 @@ def read_deck(path: str | PathLike[str], dialect: Literal["abaqus", "calculix"] 
         },
         sections=_sections(scopes, model.element_sets),
         held=supports.held(),
+        moved=supports.moved(),
         loaded=supports.loaded,
         outputs=_outputs(cards),
         keywords=frozenset(card.keyword for card in cards),
-        laws=material_laws(cards),
+        laws=material_laws(cards, rows.CALCULIX_WIDTH if dialect == "calculix" else None),
         large_rotations=any(_is_nonlinear(card) for card in cards),
     )
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fepost_readers.deck import rows
 from fepost_readers.deck.cards import Card
+from fepost_readers.deck.stiffness import stiffness
 from fepost_readers.result import MaterialLaw
 
 _NOT_LINEAR = {
@@ -14,8 +15,8 @@ _NOT_LINEAR = {
 }
 
 
-def material_laws(cards: list[Card]) -> dict[str, MaterialLaw]:
-    """By the material's name. Of a table over temperature, the first line counts."""
+def material_laws(cards: list[Card], width: int | None) -> dict[str, MaterialLaw]:
+    """By the material's name. `young` and `yield_strength` are the first of their tables."""
     laws: dict[str, MaterialLaw] = {}
     creeps = any(card.keyword == "VISCO" for card in cards)
     name = None
@@ -25,8 +26,9 @@ def material_laws(cards: list[Card]) -> dict[str, MaterialLaw]:
             laws[name] = MaterialLaw()
         elif name is None:
             continue
-        elif card.keyword == "ELASTIC" and (card.get("TYPE") or "ISO").startswith("ISO"):
-            laws[name] = replace(laws[name], young=_first_number(card))
+        elif card.keyword == "ELASTIC":
+            young = _first_number(card) if (card.get("TYPE") or "ISO").startswith("ISO") else None
+            laws[name] = replace(laws[name], young=young, stiffness=stiffness(card, width))
         elif card.keyword == "PLASTIC":
             laws[name] = replace(laws[name], yield_strength=_first_number(card))
         elif card.keyword in _NOT_LINEAR and (creeps or card.keyword != "CREEP"):

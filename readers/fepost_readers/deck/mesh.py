@@ -37,7 +37,7 @@ def read_nodes(
         if card.keyword == "SYSTEM" and not calculix:
             system = nodal_system(card)
         elif card.keyword == "NODE":
-            values = rows.table(card, 4, 20 if calculix else None)
+            values = rows.table(card, 4, rows.CALCULIX_WIDTH if calculix else None)
             labels = values[:, 0]
             if ((labels < 1) | (labels > rows.MAX_LABEL) | (labels != np.rint(labels))).any():
                 raise card.error(f"has a label that is not a whole number in 1 to {rows.MAX_LABEL}")

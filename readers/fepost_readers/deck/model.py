@@ -11,7 +11,7 @@ import numpy as np
 from fepost_readers.deck.axes import LocalAxes
 from fepost_readers.deck.element_types import SolverType
 from fepost_readers.numbering import Numbering
-from fepost_readers.result import Flags, Floats, Integers, MaterialLaw, ModelKind
+from fepost_readers.result import Flags, Floats, Integers, MaterialLaw, ModelKind, Orientation
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +65,7 @@ class Deck:
     node_sets: Mapping[str, Integers]
     element_sets: Mapping[str, Integers]
     held: Flags  # (points, 3): a global displacement is held at zero in the last step
+    moved: Flags  # (points, 3): it is prescribed there, and is not zero
     loaded: (
         Flags  # (points,): a force, a displacement other than zero or a coupling acts in any step
     )
@@ -120,6 +121,17 @@ class Deck:
             owner[section.elements] = names.index(section.material)
         found = {name: np.flatnonzero(owner == i) for i, name in enumerate(names) if name}
         return {name: elements for name, elements in found.items() if elements.size}
+
+    @property
+    def orientations(self) -> dict[Orientation, Integers]:
+        """The elements of each orientation. Of two sections on an element, the later counts."""
+        systems = list(dict.fromkeys(s.orientation for s in self.sections))
+        if not any(systems):
+            return {}
+        owner = np.full(self.element_labels.size, -1, np.int32)
+        for section in self.sections:
+            owner[section.elements] = systems.index(section.orientation)
+        return {axes: np.flatnonzero(owner == i) for i, axes in enumerate(systems) if axes}
 
 
 def merged(blocks: Iterable[ElementBlock]) -> list[ElementBlock]:

@@ -13,6 +13,7 @@ from fepost_readers.result import Flags, Floats, Integers
 from fepost_readers.text import decode
 
 MAX_LABEL = 2**31 - 1
+CALCULIX_WIDTH = 20  # the characters of a number that ccx reads
 _CHUNK = 1 << 20  # bytes parsed at a time, which bounds the scratch memory
 _FORTRAN = bytes.maketrans(b"dDe", b"EEE")
 _COMMA, _LINE_FEED, _BLANK = b",\n "

@@ -29,6 +29,8 @@ class Supports:
         self._points = points
         self._nodes = nodes
         self._held = np.zeros((len(points), 3), bool)  # along each node's own axes
+        self._moved = np.zeros((len(points), 3), bool)
+        self._once_held = self._held  # before the last OP=NEW
         self._transforms: list[tuple[Integers, LocalAxes]] = []
         self._renewed_in = -1
 
@@ -41,7 +43,9 @@ class Supports:
         if card.get("MASSFLOW") is not None:
             return
         if card.get("OP") == "NEW" and self._renewed_in != step:
-            self._held[:] = False
+            self._once_held = self._held
+            self._held = np.zeros_like(self._held)
+            self._moved[:] = False
             self._renewed_in = step
         driven = card.get("SUBMODEL") is not None or card.get("USER") is not None
         groups: dict[tuple[tuple[int, ...], bool], list[str]] = {}
@@ -53,9 +57,13 @@ class Supports:
             if not directions:
                 continue
             nodes = self._nodes.named(card, instance, targets)
-            if card.get("FIXED") is not None and step > 1:
-                continue  # frozen wherever they had got to
-            self._held[nodes[:, None], list(directions)] = not moved
+            named = nodes[:, None], list(directions)
+            if card.get("FIXED") is not None and step > 1:  # frozen wherever they had got to
+                at_rest = self._once_held if self._renewed_in == step else self._held
+                self._moved[named] = ~(at_rest[named] | self._held[named])
+                continue
+            self._held[named] = not moved
+            self._moved[named] = moved
             self.loaded[nodes] |= moved
 
     def load(self, card: Card, instance: str) -> None:
@@ -68,12 +76,19 @@ class Supports:
 
     def held(self) -> Flags:
         """(points, 3): the global axes that lie within the directions in which a node is held."""
-        held = self._held.copy()
+        return self._global(self._held)
+
+    def moved(self) -> Flags:
+        """(points, 3): the global axes along which a displacement other than zero is prescribed."""
+        return self._global(self._held | self._moved) & ~self.held()
+
+    def _global(self, directions: Flags) -> Flags:
+        found = directions.copy()
         for nodes, axes in self._transforms:
-            own = self._held[nodes]
+            own = directions[nodes]
             share = np.einsum("nk,nki->ni", own, axes.at(self._points[nodes]) ** 2)
-            held[nodes] = (share > 1 - 1e-8) | own.all(axis=1, keepdims=True)
-        return held
+            found[nodes] = (share > 1 - 1e-8) | own.all(axis=1, keepdims=True)
+        return found
 
 
 def _directions(card: Card, first: str, last: str) -> tuple[int, ...]:
