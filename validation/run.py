@@ -12,7 +12,7 @@ from fepost_readers import InputError
 
 # Modules of this folder. Each has `section(cache: Path, docs: Path) -> str`, which solves its
 # specimens in `cache`, draws any plot in `docs` and returns its part of the page.
-SECTIONS = ("notched_page", "multiaxial_page", "cruciform_page", "mesh_page")
+SECTIONS = ("notched_page", "multiaxial_page", "cruciform_page", "mesh_page", "random_page")
 
 HEADING = """# Validation
 
@@ -22,8 +22,12 @@ solves every specimen and rewrites this page. The data and their sources are in
 """
 
 
+def default_cache() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "fepost", "specimens")
+
+
 def main() -> None:
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "fepost", "specimens")
+    cache = default_cache()
     docs = Path(__file__).resolve().parents[1] / "docs"
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--cache", type=Path, default=cache, help="where solved specimens are kept")
