@@ -136,12 +136,14 @@ def main() -> None:
     parser.add_argument("last", type=int, help="the last seed, which is included")
     parser.add_argument("--solve-only", action="store_true", help="only fill the cache")
     parser.add_argument("--family", choices=[family.name for family in FAMILIES])
+    parser.add_argument("--plane-twins", action="store_true", help="skip the truly 3D parts")
     parser.add_argument("--cache", type=Path, default=default_cache(), help="where jobs are kept")
     asked = parser.parse_args()
     seeds = [
         seed
         for seed in range(asked.first, asked.last + 1)
         if asked.family in (None, family_of(seed).name)
+        and not (asked.plane_twins and part_of(seed).is_three_dimensional)
     ]
     if not seeds:
         parser.error("no seed is in that range and family")
