@@ -116,5 +116,6 @@ def merge_points(result: Result, target: Integers, labels: Integers) -> Result:
         node_sets={name: np.unique(target[nodes]) for name, nodes in result.node_sets.items()},
         held=None if result.held is None else either(result.held),
         moved=None if result.moved is None else either(result.moved),
+        tied=None if result.tied is None else either(result.tied),
         loaded=None if result.loaded is None else either(result.loaded),
     )

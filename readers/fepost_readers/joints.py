@@ -56,7 +56,8 @@ def find_joints(result: Result, frame: Frame) -> Joints | None:
 
     Either passes tension. A bond stays closed, and the two sides of a bolt's cut overlap evenly.
     """
-    if frame.displacement is None or not _has_twins(result.points):
+    is_tied, may_be_bonded = stated_bonds(result)
+    if frame.displacement is None or not (may_be_bonded.any() and _has_twins(result.points)):
         return None
     count = len(result.points)
     material = _materials(result)
@@ -71,13 +72,16 @@ def find_joints(result: Result, frame: Frame) -> Joints | None:
     first = borders.first_linked(count, np.hstack(links))
     joint = np.concatenate([first[pair[0, :, 0]] for pair in pairs])
     columns = np.hstack([_measures(result.points, frame, pair) for pair in pairs])
-    pull, push, stress, gap, gap_squared, stretch, area = (
+    pull, held, push, stress, gap, gap_squared, stretch, area = (
         np.bincount(joint, np.nan_to_num(column), count).astype(float) for column in columns
     )
-    is_told = "TIE" in result.keywords and "CONTACTPAIR" not in result.keywords
-    is_bond = (gap < CLOSED * stretch) & (is_pulled(pull, push, stress) | is_told)
+    is_told, is_possible = (
+        np.bincount(joint, np.hstack([flags[p].all(axis=(0, 2)) for p in pairs]), count) > 0
+        for flags in (is_tied, may_be_bonded)
+    )
+    is_bond = (gap < CLOSED * stretch) & (is_told | is_possible & is_pulled(held, push, stress))
     is_even = gap_squared * area < (1.0 + _EVEN_GAP**2) * gap**2
-    is_bolt = ~is_bond & is_even & (pull > 0.5 * stress) & (push < PULLED * pull)
+    is_bolt = ~is_bond & is_possible & is_even & (pull > 0.5 * stress) & (push < PULLED * pull)
     chosen = [pair[:, (is_bond | is_bolt)[first[pair[0, :, 0]]]].reshape(2, -1) for pair in pairs]
     if not (twins := np.hstack(chosen)).size:
         return None
@@ -85,6 +89,24 @@ def find_joints(result: Result, frame: Frame) -> Joints | None:
     bonded = np.zeros(target.max() + 1, bool)
     bonded[target[twins[0, is_bond[first[twins[0]]]]]] = True
     return Joints(target, bonded, bool(is_bolt.any()))
+
+
+def stated_bonds(result: Result) -> tuple[Flags, Flags]:
+    """Which points the deck ties, and at which it does not rule out a bond."""
+    everywhere = np.ones(len(result.points), bool)
+    if result.tied is None:
+        has_contact = bool(result.keywords & {"CONTACT", "CONTACTPAIR"})
+        return everywhere & ("TIE" in result.keywords and not has_contact), everywhere
+    return result.tied, result.tied | result.has_other_bonds
+
+
+def held_tension(pull: Floats, stress: Floats, opening: Floats, stretch: Floats) -> Floats:
+    """The tension `pull` across each face, or 0 where it has opened by more than that explains.
+
+    A coarse mesh shows tension across free faces too. The face's `stress` moves its nodes apart by
+    `stretch`; an `opening` beyond the tension's share of that has released it.
+    """
+    return np.where(opening * stress < pull * stretch, pull, 0.0)
 
 
 def is_pulled(pull: Floats, push: Floats, stress: Floats) -> Flags:
@@ -113,7 +135,8 @@ def _materials(result: Result) -> Integers:
 
 
 def _measures(points: Floats, frame: Frame, pair: Integers) -> Floats:
-    """For each face, times its size: tension, pressure, stress, gap, its square, stretch and 1."""
+    """For each face, times its size: tension, what of it is held, pressure, stress, gap, its
+    square, stretch and 1."""
     assert frame.displacement is not None
     offsets = points[pair[0]] - points[pair[0]].mean(axis=1, keepdims=True)
     spreads, axes = np.linalg.eigh(offsets.swapaxes(1, 2) @ offsets)
@@ -129,4 +152,6 @@ def _measures(points: Floats, frame: Frame, pair: Integers) -> Floats:
     stretch = np.linalg.norm(np.ptp(moves[0], axis=1), axis=1)
     pull = np.maximum(across.min(axis=0), 0.0)
     push = np.maximum(-across.max(axis=0), 0.0)
-    return sizes * np.array([pull, push, stress, gaps, gaps**2, stretch, np.ones(len(gaps))])
+    opening = np.abs(np.einsum("fni,fi->f", moves[0] - moves[1], normals)) / pair.shape[2]
+    held = held_tension(pull, stress, opening, stretch)
+    return sizes * np.array([pull, held, push, stress, gaps, gaps**2, stretch, np.ones(len(gaps))])

@@ -117,6 +117,10 @@ class Result:
     # than zero; and the cells whose material has axes of its own.
     moved: Flags | None = None
     orientations: Mapping[Orientation, Integers] = field(default_factory=dict)
+    # From a deck: (points,) true on the surfaces of a *TIE or of tied contact; and whether anything
+    # else may bond faces, as equations do.
+    tied: Flags | None = None
+    has_other_bonds: bool = True
 
     @property
     def name(self) -> str:

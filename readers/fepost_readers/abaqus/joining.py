@@ -202,6 +202,8 @@ def _result(frames: _Frames, notices: tuple[Notice, ...], refusal: str | None) -
         held=deck.held[body.source] if from_deck else None,
         moved=deck.moved[body.source] if from_deck else None,
         loaded=deck.loaded[body.source] if from_deck else None,
+        tied=None if deck.tied is None else deck.tied[body.source],
+        has_other_bonds=deck.has_other_bonds,
         companions=tuple(file for file in deck.files if file != export.path),
         assumptions=tuple(assumptions),
         notices=export.notices + notices,

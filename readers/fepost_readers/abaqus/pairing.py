@@ -110,6 +110,8 @@ def with_deck(mesh: Deck, deck: Deck) -> Deck:
         held=on_mesh(deck.held),
         moved=on_mesh(deck.moved),
         loaded=on_mesh(deck.loaded),
+        tied=None if deck.tied is None else on_mesh(deck.tied),
+        has_other_bonds=deck.has_other_bonds,
         laws=deck.laws,
         outputs=deck.outputs,
         keywords=deck.keywords,

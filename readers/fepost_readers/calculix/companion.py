@@ -213,6 +213,8 @@ def add_node_facts(result: Result, found: Match, stored: StoredResult) -> tuple[
         held=held,
         moved=moved,
         loaded=deck.loaded[own] & listed,
+        tied=None if deck.tied is None else deck.tied[own] & listed,
+        has_other_bonds=deck.has_other_bonds,
     )
     return result, exact
 

@@ -99,6 +99,8 @@ def _on_mesh(source: Source, deck: Deck, states: list[State]) -> tuple[Result, "
         held=deck.held[own],
         moved=deck.moved[own],
         loaded=deck.loaded[own],
+        tied=None if deck.tied is None else deck.tied[own],
+        has_other_bonds=deck.has_other_bonds,
         companions=deck.files,
         keywords=deck.keywords,
         laws=deck.laws,

@@ -9,6 +9,7 @@ import numpy as np
 
 from fepost_readers.deck import rows
 from fepost_readers.deck.axes import LocalAxes, Placement, instance_placement, local_axes
+from fepost_readers.deck.bonds import has_other_bonds, tied_nodes
 from fepost_readers.deck.cards import Card, as_name, read_cards
 from fepost_readers.deck.couplings import driven_nodes
 from fepost_readers.deck.laws import material_laws
@@ -16,6 +17,7 @@ from fepost_readers.deck.mesh import Elements, read_elements, read_nodes
 from fepost_readers.deck.model import Deck, ElementBlock, OutputRequest, Section, merged, nodes_of
 from fepost_readers.deck.sets import Sets, qualified
 from fepost_readers.deck.supports import Supports
+from fepost_readers.deck.surfaces import Surfaces
 from fepost_readers.errors import InputError
 from fepost_readers.numbering import Numbering
 from fepost_readers.result import Floats, Integers
@@ -50,9 +52,8 @@ def read_deck(path: str | PathLike[str], dialect: Literal["abaqus", "calculix"] 
         model.add_sets(name, scope)
     supports = _supports(scopes, points, model.node_sets)
     by_scope = {name: scope.cards for name, scope in scopes.items()}
-    supports.loaded[driven_nodes(by_scope, model.blocks, model.node_sets, model.element_sets)] = (
-        True
-    )
+    surfaces = Surfaces(by_scope, model.blocks, model.node_sets, model.element_sets)
+    supports.loaded[driven_nodes(by_scope, surfaces)] = True
     return Deck(
         path=path,
         files=files,
@@ -76,6 +77,8 @@ def read_deck(path: str | PathLike[str], dialect: Literal["abaqus", "calculix"] 
         keywords=frozenset(card.keyword for card in cards),
         laws=material_laws(cards, rows.CALCULIX_WIDTH if dialect == "calculix" else None),
         large_rotations=any(_is_nonlinear(card) for card in cards),
+        tied=tied_nodes(by_scope, surfaces, len(points)),
+        has_other_bonds=has_other_bonds(cards, model.blocks),
     )
 
 

@@ -75,6 +75,8 @@ class Deck:
     keywords: frozenset[str] = frozenset()  # all that occur, in upper case without blanks
     laws: Mapping[str, MaterialLaw] = field(default_factory=dict)
     large_rotations: bool = False  # some step is geometrically nonlinear
+    tied: Flags | None = None  # (points,): on a tied surface; None if that is not known
+    has_other_bonds: bool = True  # such as equations, for all that is known
 
     @property
     def cyclic(self) -> bool:
