@@ -58,6 +58,20 @@ class Orientation(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
+class StatedLoads:
+    """All forces and pressures on a model, by node label and in the file's units.
+
+    Besides these, only prescribed displacements and temperatures act. Forces are per unit of
+    thickness in a plane model, and per radian in an axisymmetric one.
+    """
+
+    force_nodes: Integers  # (n,), each once
+    forces: Floats  # (n, 3), in global axes
+    face_nodes: Integers  # (m, 4), the corners of each pressed face or edge, padded with the first
+    pressures: Floats  # (m,), positive into the body
+
+
+@dataclass(frozen=True, eq=False)
 class Frame:
     """One stress state, at `Result.points` and in the file's units.
 
@@ -73,6 +87,8 @@ class Frame:
     strain: Floats | None = None  # total strain, tensor (not engineering) shears; on request
     notices: tuple[Notice, ...] = ()
     plastic_strain: Floats | None = None  # (points, 1), the equivalent one
+    # Reads the deck when it is called, and gives None unless all that loads the frame is known.
+    loads: Callable[[], StatedLoads | None] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from fepost_readers.calculix import companion, cyclic, expansion, kinds, local_a
 from fepost_readers.calculix.frd import StoredResult, read_frd
 from fepost_readers.calculix.layout import recognises
 from fepost_readers.calculix.source import Source
+from fepost_readers.calculix.stated_loads import with_loads
 from fepost_readers.deck import read_deck
 from fepost_readers.errors import InputError
 from fepost_readers.notices import unused_order
@@ -101,7 +102,7 @@ def _with_deck(
     if is_moved:  # the deck's coordinates and supports are in other axes
         known = replace(known, points=result.points, held=None, moved=None)
         return known, exact & (not stored.rounded)
-    return known, exact
+    return with_loads(known, stored, found.deck.files), exact
 
 
 def _flattened(result: Result) -> Result:

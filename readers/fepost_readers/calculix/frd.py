@@ -31,6 +31,7 @@ class StoredResult:
     result: Result
     rounded: bool  # coordinates have six digits
     steps: tuple[int | None, ...]  # of each frame
+    times: tuple[float, ...]  # of each frame; NaN if unreadable
     ordinary_stress: tuple[bool, ...]  # of each frame: it answers a request for S
     cyclic_modes: bool
     last_displacement: Callable[[], Floats | None]
@@ -126,6 +127,7 @@ def read_frd(source: Source, field: str | None) -> StoredResult:
         result,
         rounded=not layout.nodes.binary,
         steps=tuple(state.parameter("STEP") for state, _ in states),
+        times=tuple(state.time for state, _ in states),
         ordinary_stress=tuple(name.startswith("STRESS") for _, name in states),
         last_displacement=frames.last_displacement,
         cyclic_modes=any(state.parameter("HID") not in (None, -1) for state, _ in states),

@@ -67,13 +67,18 @@ class State:
     blocks: dict[str, Values] = field(default_factory=dict)
 
     @property
-    def value(self) -> str:
-        """Time, frequency or buckling factor, for people."""
-        text = self.heading[0].decode("latin-1").strip()
+    def time(self) -> float:
+        """Time, frequency or buckling factor; NaN if it is not a number."""
         try:
-            return f"{float(text.replace(',', '.')):.6g}"
+            return float(self.heading[0].replace(b",", b"."))
         except ValueError:
-            return text
+            return np.nan
+
+    @property
+    def value(self) -> str:
+        """The same, for people."""
+        time = self.time
+        return self.heading[0].decode("latin-1").strip() if np.isnan(time) else f"{time:.6g}"
 
     def parameter(self, name: str) -> int | None:
         """The last number of a 1P record."""

@@ -39,7 +39,11 @@ class _Scope:
 
 def read_deck(path: str | PathLike[str], dialect: Literal["abaqus", "calculix"] = "abaqus") -> Deck:
     """Read a deck. CalculiX's dialect has no *SYSTEM and reads 20 characters of a coordinate."""
-    path = Path(path)
+    return assemble(Path(path), dialect)[0]
+
+
+def assemble(path: Path, dialect: str) -> tuple[Deck, list[Card], Surfaces]:
+    """A deck, with the cards that it was made of and the surfaces that they name."""
     cards, files = read_cards(path)
     scopes = _scopes(cards)
     model = _Model()
@@ -54,7 +58,7 @@ def read_deck(path: str | PathLike[str], dialect: Literal["abaqus", "calculix"] 
     by_scope = {name: scope.cards for name, scope in scopes.items()}
     surfaces = Surfaces(by_scope, model.blocks, model.node_sets, model.element_sets)
     supports.loaded[driven_nodes(by_scope, surfaces)] = True
-    return Deck(
+    deck = Deck(
         path=path,
         files=files,
         points=points,
@@ -80,6 +84,7 @@ def read_deck(path: str | PathLike[str], dialect: Literal["abaqus", "calculix"] 
         tied=tied_nodes(by_scope, surfaces, len(points)),
         has_other_bonds=has_other_bonds(cards, model.blocks),
     )
+    return deck, cards, surfaces
 
 
 def _scopes(cards: list[Card]) -> dict[str, _Scope]:

@@ -51,21 +51,24 @@ class Surfaces:
                 sets = self.node_sets if is_nodal else self.element_sets
                 members = sets.named(card, owner, targets)
                 if not is_nodal:
-                    tables = self.faces(members, face_number(face, "S"))
+                    tables = face_nodes(self.blocks, members, face_number(face, "S"))
                     members = np.concatenate([members[:0], *(t.ravel() for t in tables)])
                 found.append(members)
         return found
 
-    def faces(self, elements: Integers, number: int, *, corners: bool = False) -> list[Integers]:
-        """For each block with a face `number`, the nodes (elements, nodes) of that face."""
-        found = []
-        for block, span in spans(self.blocks):
-            cell = CONTINUUM_ELEMENTS.get(block.type.cell or "")
-            if cell and block.nodes.size and 1 <= number <= len(cell.sides):
-                side = cell.sides[_SIDES.get(cell.family, range(6))[number - 1]]
-                own = elements[(elements >= span.start) & (elements < span.stop)] - span.start
-                found.append(block.nodes[own][:, side if corners else cell.side_nodes(side)])
-        return found
+
+def face_nodes(
+    blocks: Sequence[ElementBlock], elements: Integers, number: int, *, corners: bool = False
+) -> list[Integers]:
+    """For each block with a face `number`, the nodes (elements, nodes) of that face."""
+    found = []
+    for block, span in spans(blocks):
+        cell = CONTINUUM_ELEMENTS.get(block.type.cell or "")
+        if cell and block.nodes.size and 1 <= number <= len(cell.sides):
+            side = cell.sides[_SIDES.get(cell.family, range(6))[number - 1]]
+            own = elements[(elements >= span.start) & (elements < span.stop)] - span.start
+            found.append(block.nodes[own][:, side if corners else cell.side_nodes(side)])
+    return found
 
 
 def face_number(label: str, letter: str) -> int:
