@@ -20,7 +20,7 @@ YOUNG = 210_000.0  # [MPa]
 PLANE_FINENESS = 40  # elements to L at a sharp notch of a plane twin
 SOLID_FINENESS = 8  # and at the worst place of a solid twin
 _PER_RADIUS = 40  # elements to the radius of a round notch in a plane twin, if that is above L
-_EDGE_ELEMENTS = 90  # along all the notches of a solid twin; it sets the time to solve it
+_EDGE_ELEMENTS = 70  # along all the notches of a solid twin; it sets the time to solve it
 _LINEAR_SHARE = 0.25
 _LEAST_SLAB_LENGTH = 0.15  # [mm]; for a smaller L, CalculiX's slab is not in plane stress
 
@@ -34,6 +34,8 @@ class Case:
     twin: Part
     twin_meshing: Meshing
     exact: tuple[Focus, ...]  # where the twin is fine enough to judge
+    edges: tuple[Focus, ...] = ()  # the sharp ones of a solid twin, fine enough to carry load
+    places: tuple[Focus, ...] = ()  # those of `exact` that may be the worst, by construction
     exclude: tuple[Box, ...] = ()  # about a clamp, in both
     needs_first_pass: bool = False  # the worst place of a solid is not known beforehand
     seed: int = 0
@@ -147,15 +149,17 @@ def solid_case(
     total = sum(np.linalg.norm(np.diff(edge, axis=0), axis=1).sum() for edge in edges)
     step = max(total / _EDGE_ELEMENTS, part.length / 2.0)
     sharp = [focus(resampled(edge, step / 2.0), step, 0.5) for edge in edges]
-    smooth = [focus(resampled(line, radius / 10.0), radius / 7.0, 0.4) for line, radius in curves]
+    smooth = [focus(resampled(line, radius / 10.0), radius / 8.0, 0.4) for line, radius in curves]
     fine = [finest_focus(part, places)] if len(places) else []
     default = size * dice.between(0.8, 1.25) * (0.6 if dice.is_linear else 1.0)
     return Case(
         part=part,
         meshing=Meshing(_element(dice, part), rounded(default)),
         twin=part,
-        twin_meshing=Meshing("C3D10", rounded(0.8 * size), 24, foci=(*sharp, *smooth, *fine)),
+        twin_meshing=Meshing("C3D10", rounded(0.9 * size), 24, foci=(*sharp, *smooth, *fine)),
         exact=(*smooth, *fine),
+        edges=tuple(sharp),
+        places=tuple(fine),
         exclude=exclude,
         needs_first_pass=needs_first_pass,
     )

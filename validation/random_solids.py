@@ -45,9 +45,8 @@ def gusset(dice: Dice) -> Case:
     shape = Solid((Block((0.0, top), (0.0, end), (0.0, width)),), cut)
     severity = 1.2 * step_estimate(leg, 45.0, length)
     part = _stretched(dice, "gusset", shape, end, length, severity)
-    places = (unit, toe, 0.0), (unit, toe, flank)
-    edge = [*places, (unit, toe - unit, flank)]
-    return solid_case(dice, part, 0.75 * unit, edges=[edge], places=places, needs_first_pass=True)
+    edge = [(unit, toe, 0.0), (unit, toe, flank), (unit, toe - 0.3 * unit, flank)]
+    return solid_case(dice, part, 0.75 * unit, edges=[edge], places=edge[:1])
 
 
 def _post(dice: Dice) -> Case:
@@ -59,7 +58,7 @@ def _post(dice: Dice) -> Case:
     back = -unit if is_bent else 0.0
     base = Block((back * spread, unit * spread), (0.0, foot), (0.0, depth * spread))
     shape = Solid((base, Block((back, unit), (foot, end), (0.0, depth))))
-    severity = 1.3 * step_estimate(unit * (0.35 if is_bent else 0.6), 90.0, length)
+    severity = 1.15 * step_estimate(unit * (0.35 if is_bent else 0.6), 90.0, length)
     if is_bent:
         part = _bent(dice, "post", shape, end, length, severity, unit, pin=back * spread)
     else:
@@ -79,7 +78,7 @@ def _rib(dice: Dice) -> Case:
     shape = Solid((plate, Block((unit, top), (0.0, reach), (0.0, half))))
     part = _stretched(dice, "rib", shape, end, length, 1.2 * step_estimate(unit, 90.0, length))
     places = (unit, reach, 0.0), (unit, reach, half)
-    edge = [*places, (unit, 0.0, half)]
+    edge = [*places, (unit, reach - unit, half)]
     return solid_case(dice, part, 0.6 * unit, edges=[edge], places=places)
 
 
@@ -91,7 +90,7 @@ def _stud(dice: Dice) -> Case:
     end, skirt = radius + 4.0 * unit, radius + 2.0 * fillet + 0.1 * unit
     corners = (0, 0), (top, 0), (top, radius), (unit, radius, fillet), (unit, skirt), (0, skirt)
     shape = Solid((Block((0.0, unit), (0.0, end), (0.0, radius + 2.5 * unit)), Boss(corners)))
-    severity = step_estimate(0.7 * radius, 90.0, length, fillet)
+    severity = step_estimate(0.4 * radius, 90.0, length, fillet)
     part = _stretched(dice, "stud", shape, end, length, severity)
     # In a fillet the stress is highest about 20° up from the plate.
     x, reach = unit + 0.06 * fillet, radius + 0.66 * fillet
@@ -104,63 +103,70 @@ def _stud(dice: Dice) -> Case:
 def _pocket(dice: Dice) -> Case:
     """An eighth of a plate with a pocket in each face. The floor is sharp; the corners may be."""
     unit, length = _unit_and_length(dice, 8.0)
-    floor = unit * dice.between(0.45, 0.7)
-    reach, half = unit * dice.between(0.6, 1.2), unit * dice.between(0.6, 1.0)
-    radius = dice.choice(0.0, rounded(unit * dice.between(0.25, 0.45)))
+    floor = unit * dice.between(0.25, 0.65)
+    reach, half = unit * dice.between(0.6, 1.2), unit * dice.between(0.5, 1.0)
+    radius = dice.choice(0.0, 0.0, rounded(unit * dice.between(0.25, 0.4)))
     end = reach + 3.0 * unit
     corners = (-unit, -unit), (reach, -unit), (reach, half, radius), (-unit, half)
     plate = Block((0.0, unit), (0.0, end), (0.0, half + 1.6 * unit))
     shape = Solid((plate,), (Prism(0, (floor, 2.0 * unit), corners),))
-    severity = 1.4 * step_estimate(unit - floor, 90.0, length)
+    severity = 1.2 * step_estimate(unit - floor, 90.0, length)
     part = _stretched(dice, "pocket", shape, end, length, severity, 1.1)
     bend = _bend(floor, reach - radius, half - radius, radius)
-    edges = [[(floor, reach, 0.0), *bend, (floor, 0.0, half)]]
-    upright = [(floor, *bend[-8][1:]), (unit, *bend[-8][1:])]
+    middle = floor, reach, 0.0
+    edge = [middle, *bend, (floor, 0.7 * (reach - radius), half)]
+    upright = [(floor, *bend[-6][1:]), (unit, *bend[-6][1:])]
     return solid_case(
         dice,
         part,
         0.35 * unit,
-        edges=edges if radius else [*edges, upright],
+        edges=[edge] if radius else [edge, upright],
         curves=[(upright, radius)] if radius else [],
-        places=[(floor, reach, 0.0)] if radius else [(floor, reach, 0.0), upright[0]],
+        places=[middle],
         needs_first_pass=True,
     )
 
 
 def _keyway(dice: Dice) -> Case:
-    """A shaft with half of a keyway, which has a round end and a sharp floor."""
+    """A shaft with half of a keyway, which has a sharp floor and a round or a square end."""
     unit, length = _unit_and_length(dice, 12.0)
     half, floor = unit * dice.between(0.25, 0.32), unit * dice.between(0.62, 0.74)
-    reach = unit * dice.between(0.5, 0.8)
+    reach = unit * dice.between(0.6, 0.9)
     end = reach + 2.2 * unit
-    load = dice.choice("torsion", "torsion", "bending", "tension")
+    load, is_round = dice.choice("torsion", "torsion", "bending", "tension"), dice.chance(0.5)
     shaft = Rod((0.0, 0.0, 0.0), (0.0, end, 0.0), unit)
-    slot = Block((floor, 2.0 * unit), (-unit, reach), (-half, half))
-    cut = [slot, Rod((floor, reach, 0.0), (2.0 * unit, reach, 0.0), half)]
-    bend = _bend(floor, reach, 0.0, half)
-    edge = [*bend, (floor, 0.0, half)]
+    cut: list[Block | Rod] = [Block((floor, 2.0 * unit), (-unit, reach), (-half, half))]
+    if is_round:
+        cut.append(Rod((floor, reach, 0.0), (2.0 * unit, reach, 0.0), half))
+        bend = _bend(floor, reach, 0.0, half)
+    else:
+        bend = [(floor, reach, 0.0), (floor, reach, half)]
+    edge = [*bend, (floor, reach - half, half)]
+    # Torsion pulls open the side towards +z.
     rim = [(math.sqrt(unit**2 - z**2), y, z) for _, y, z in bend]
-    severity = 1.15 * step_estimate(unit - floor, 90.0, length)
+    name = "round_keyway" if is_round else "square_keyway"
+    severity = step_estimate(unit - floor, 90.0, length)
+    places = [] if is_round else [rim[-1]]
     exclude: tuple[Box, ...] = ()
     if load == "torsion":
         edge = [(x, y, -z) for x, y, z in edge[:0:-1]] + edge
-        rim = [(x, y, -z) for x, y, z in rim[:0:-1]] + rim
-        part = _twisted(dice, "keyway", Solid((shaft,), tuple(cut)), end, length, severity, unit)
+        part = _twisted(dice, name, Solid((shaft,), tuple(cut)), end, length, severity, unit)
         exclude = (Box(y=(-math.inf, reach / 2.0)),)
     else:
-        shape = Solid((shaft,), (*cut, Block(*[(-2.0 * end, 2.0 * end)] * 2, (-2.0 * unit, 0.0))))
+        places.append(bend[0])
+        shape = Solid((shaft,), (*cut, _behind_mirror(end)))
         if load == "bending":
-            part = _bent(dice, "keyway", shape, end, length, 0.8 * severity, unit, pin=-unit)
+            part = _bent(dice, name, shape, end, length, 0.8 * severity, unit, pin=-unit)
         else:
-            held = Held((*mirrors("yz"), (Within(-unit, 0.0), "x")))
-            part = _pulled(dice, "keyway", shape, end, length, severity, held)
+            held = Held((*mirrors("yz"), (Within(-unit, 0.0, 0.0), "x")))
+            part = _pulled(dice, name, shape, end, length, severity, held)
     return solid_case(
         dice,
         part,
         0.28 * unit,
-        edges=[edge],
-        curves=[(rim, half)],
-        places=[] if load == "torsion" else bend[:1],
+        edges=[edge] if is_round else [edge, [bend[-1], rim[-1]]],
+        curves=[(rim, half)] if is_round else [],
+        places=places,
         needs_first_pass=True,
         exclude=exclude,
     )
@@ -215,7 +221,7 @@ def _drilled_tube(dice: Dice) -> Case:
         part = _twisted(dice, "drilled_tube", shape, end, length, 1.4 * severity, unit)
         exclude = (Box(y=(-math.inf, middle / 2.0)),)
     else:
-        shape = Solid((tube,), (*cut, Block(*[(-2.0 * end, 2.0 * end)] * 2, (-2.0 * unit, 0.0))))
+        shape = Solid((tube,), (*cut, _behind_mirror(end)))
         angles = np.radians([90.0])
         part = _bent(dice, "drilled_tube", shape, end, length, severity, unit, pin=-unit)
     mouths = [
@@ -229,6 +235,11 @@ def _unit_and_length(dice: Dice, size: float) -> tuple[float, float]:
     """The leading dimension [mm], which is `size` at a scale of 1, and L."""
     unit = rounded(size * dice.scale)
     return unit, dice.length(unit / 15.0, unit / 80.0)
+
+
+def _behind_mirror(size: float) -> Block:
+    """What lies below z = 0, of a part of this `size`."""
+    return Block((-2.0 * size, 2.0 * size), (-2.0 * size, 2.0 * size), (-2.0 * size, 0.0))
 
 
 def _bend(x: float, y: float, z: float, radius: float) -> list[tuple[float, float, float]]:
