@@ -145,7 +145,7 @@ def _keyway(dice: Dice) -> Case:
     # Torsion pulls open the side towards +z.
     rim = [(math.sqrt(unit**2 - z**2), y, z) for _, y, z in bend]
     name = "round_keyway" if is_round else "square_keyway"
-    severity = step_estimate(unit - floor, 90.0, length)
+    severity = (1.0 if is_round else 1.45) * step_estimate(unit - floor, 90.0, length)
     places = [] if is_round else [rim[-1]]
     exclude: tuple[Box, ...] = ()
     if load == "torsion":

@@ -54,7 +54,7 @@ class Outcome:
     def __str__(self) -> str:
         notes = [f"IN DOUBT ({', '.join(self.grave)})"] if self.grave else []
         notes += [f"not refined: {self.reason}"] if self.reason else []
-        notes += [] if self.twin.is_resolved else ["TWIN IS COARSE AT ITS HOT SPOT"]
+        notes += [] if self.twin.is_resolved else ["TWIN NOT RESOLVED"]
         return (
             f"{_heading(self.case)} {self.cells:6} cells  L {self.case.part.length:<6g}"
             f" twin {self.twin.safety_factor:.3f} at {_place(self.twin.position)}"
@@ -88,7 +88,7 @@ class Summary:
             ),
             (f"median bar: {self.median_bar:.1%} (aim 5%)", self.median_bar <= TOLERANCE),
             (f"IN DOUBT: {self.in_doubt} (aim 5%)", self.in_doubt <= 0.05 * self.parts),
-            (f"twins coarse at their hot spot: {self.unresolved_twins}", not self.unresolved_twins),
+            (f"twins that are not resolved: {self.unresolved_twins}", not self.unresolved_twins),
         ]
 
 

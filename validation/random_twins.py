@@ -6,6 +6,7 @@ import multiprocessing
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from random_cases import FATIGUE_LIMIT, Case, finest_focus, rounded
@@ -18,6 +19,8 @@ from jobs import Focus, Meshing, Part, Point, result_path, solved
 _RETRIES = (1.0, 0.93, 1.07, 0.86, 1.15)  # factors on the global size, where gmsh or ccx fails
 _PATIENCE = 900.0  # [s] for one mesh and its solution
 _RESOLVING_ELEMENTS = 4.0  # to the length at which places along a sharp edge are compared
+_MOST_NODES_LEFT_OUT = 50
+_MOST_OVER_PM = 1.5  # a recommended stress above this rests on the elements at the root
 _SCATTER = 0.02  # of the stress in that comparison
 
 
@@ -27,7 +30,7 @@ class Reference:
 
     safety_factor: float
     position: Point
-    is_resolved: bool  # the hot spot lies where the twin is fine
+    is_resolved: bool  # the hot spot lies where the twin is fine, and its stress is converged
 
 
 def solved_surely(part: Part, meshing: Meshing, folder: Path) -> Path:
@@ -70,33 +73,41 @@ def reference(case: Case, folder: Path) -> Reference:
     """
     path, case = solved_twin(case, folder)
     field, length = fepost.read(path), case.twin.length
-    result = assessed(case, field, length, exclude=_coarse_parts_of_edges(case))
-    position = result.hotspots[0].position
-    is_resolved = any(_covers(focus, position, length) for focus in case.exact)
+    result = _as_meshed(case, field, length, exclude=_coarse_parts_of_edges(case))
+    spot = result.hotspots[0]
+    is_resolved = any(_covers(focus, spot.position, length) for focus in case.exact)
+    is_resolved &= spot.opening_stress <= _MOST_OVER_PM * spot.effective["pm"]
     if case.edges:
         is_resolved &= _worst_of_edges(case, field)[1] <= 1.0 + 2.0 * _SCATTER
     assert result.safety_factor is not None
-    return Reference(result.safety_factor, position, is_resolved)
+    return Reference(result.safety_factor, spot.position, is_resolved)
 
 
-def assessed(
+def assessed(case: Case, field: fepost.Field, length: float, **options: Any) -> fepost.Assessment:
+    material = fepost.Material(fatigue_limit=FATIGUE_LIMIT, length=length)
+    options = {"exclude": case.exclude, **options}
+    return fepost.assess(field, material, ignore_supports=True, maps=False, **options)
+
+
+def _as_meshed(
     case: Case,
     field: fepost.Field,
     length: float,
     *,
-    refine: bool = False,
     only: Sequence[Box] = (),
     exclude: Sequence[Box] = (),
 ) -> fepost.Assessment:
-    return fepost.assess(
-        field,
-        fepost.Material(fatigue_limit=FATIGUE_LIMIT, length=length),
-        refine=refine,
-        ignore_supports=True,
-        maps=False,
-        only=only,
-        exclude=(*case.exclude, *exclude),
-    )
+    """Without the nodes whose path leaves the body within L/2, as at an acute vertex.
+
+    They are rated by their peak stress, which grows without limit as the mesh gets finer.
+    """
+    left_out = [*case.exclude, *exclude]
+    for _ in range(_MOST_NODES_LEFT_OUT):
+        result = assessed(case, field, length, refine=False, only=only, exclude=left_out)
+        if math.isfinite(result.hotspots[0].effective["pm"]):
+            return result
+        left_out.append(_cube(result.hotspots[0].position, length / 1000.0))
+    raise RuntimeError(f"{case.twin.name} has no stress at L/2 under its worst place")
 
 
 def _found_by_first_pass(case: Case, folder: Path) -> list[Point]:
@@ -113,7 +124,10 @@ def _found_by_first_pass(case: Case, folder: Path) -> list[Point]:
         if case.edges:
             position, ratio = _worst_of_edges(case, field)
         else:
-            position, ratio = assessed(case, field, case.twin.length).hotspots[0].position, math.inf
+            position, ratio = (
+                _as_meshed(case, field, case.twin.length).hotspots[0].position,
+                math.inf,
+            )
         found = [list(map(float, position))] if ratio > 1.0 + _SCATTER else []
         note.write_text(json.dumps(found), encoding="utf-8")
     return [(x, y, z) for x, y, z in json.loads(note.read_text(encoding="utf-8"))]
@@ -124,9 +138,9 @@ def _worst_of_edges(case: Case, field: fepost.Field) -> tuple[Point, float]:
     size = case.edges[0].size
     length = max(case.twin.length, _RESOLVING_ELEMENTS * size)
     along = [_cube(point, 0.3 * size) for edge in case.edges for point in edge.points]
-    worst = assessed(case, field, length, only=along)
+    worst = _as_meshed(case, field, length, only=along)
     about = [_cube(point, length) for focus in case.places for point in focus.points]
-    known = assessed(case, field, length, only=about).safety_factor if about else math.inf
+    known = _as_meshed(case, field, length, only=about).safety_factor if about else math.inf
     assert known is not None
     assert worst.safety_factor is not None
     return worst.hotspots[0].position, known / worst.safety_factor
