@@ -125,7 +125,7 @@ def _assess(
     sites = find_hotspots(surveys, program.solved, settings)
     found = dict(sorted(zip(sites, hotspots_at(sites), strict=True), key=lambda s: _rank(s[1])))
     by_survey = [{s: spot for s, spot in found.items() if s.whole is each} for each in surveys]
-    mended = [each.mended(own) for each, own in zip(surveys, by_survey, strict=True)]
+    refined = [each.refined(own) for each, own in zip(surveys, by_survey, strict=True)]
     listed = dict(list(found.items())[: max(settings.hotspots, USUAL_COUNT)])
     corrected = []
     if settings.is_corrected:
@@ -133,7 +133,7 @@ def _assess(
 
         corrected = [
             Corrector(own, material).correct(_of(each, listed), maps=maps)
-            for each, own in zip(surveys, mended, strict=True)
+            for each, own in zip(surveys, refined, strict=True)
         ]
         both = (pair for part in corrected for pair in part.hotspots.items())
         listed = dict(sorted(both, key=lambda pair: _corrected_rank(pair[1])))
@@ -171,7 +171,7 @@ def _assess(
         {s.index: (s.survey.field, s.node) for s in listed if s.refinement.is_refined},
     )
     if maps:
-        pairs = dict(zip(surveys, mended, strict=True))
+        pairs = dict(zip(surveys, refined, strict=True))
         result = replace(result, maps=maps_of(result, pairs, found, [p.maps for p in corrected]))
     job = Job(program.frames, list(found), material, program.solved.preload, strength.is_static)
     warnings = [

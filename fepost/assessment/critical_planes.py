@@ -142,7 +142,7 @@ class Planes:
         return replace(endurance, rule=MeanStressRule(), static_strength=np.inf)
 
 
-def nodal_hazards(loading: Loading, endurance: Endurance, judges_shear: bool) -> Floats:
+def nodal_severities(loading: Loading, endurance: Endurance, judges_shear: bool) -> Floats:
     """Roughly, the equally harmful range [MPa] of each node's own stress.
 
     Its maxima are where cracks may start, such as under a layer in residual compression.

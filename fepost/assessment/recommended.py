@@ -6,6 +6,7 @@ import numpy as np
 
 from fepost.evaluators.small_notch import LONGEST_CRACK, SmallNotchStress, small_notch_stress
 from fepost.field.arrays import Floats
+from fepost.field.cell_maps import THINNESS
 from fepost.regions.focus import FocusPath
 
 # Shares of the path, close together at the root.
@@ -14,6 +15,8 @@ _NOTICEABLE = 1.001
 _STEP = 2.0**0.25  # between the lengths that are tried, which are its powers [mm]
 _RESOLVED = 3.0  # element sizes in the shortest of them: its stress is read clear of the root's
 _SHORTEST = 1 / 30  # of L: the samples of the path resolve no less
+_SLENDER = 5.0  # times as long as thick: the cells of a patch's layers about a sharp edge
+_PER_LAYER = 4.0  # times their thickness: even cells of that size would be as accurate
 _STILL_RISING = 0.99  # of the bound, which allows for the mesh's scatter
 
 
@@ -72,5 +75,9 @@ def _threshold_bound(
 
 def _element_size(path: FocusPath) -> float:
     body = path.field.body
-    offsets = body.points[body.mesh.nodes[path.paths.arrays.cells[0]]] - path.origin
-    return float(np.linalg.norm(offsets, axis=1).max())
+    cell = path.paths.arrays.cells[0]
+    offsets = body.points[body.mesh.nodes[cell]] - path.origin
+    longest = float(np.linalg.norm(offsets, axis=1).max())
+    height = 1.0 / body.mesh.maps[cell, THINNESS]
+    is_layer = body.placement is not None and longest > _SLENDER * height
+    return _PER_LAYER * height if is_layer else longest

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from fepost.assessment.critical_planes import nodal_hazards
+from fepost.assessment.critical_planes import nodal_severities
 from fepost.assessment.rating import Ratings, rate
 from fepost.assessment.recommended import recommended_stress
 from fepost.evaluators.averaging.point import POINT_DISTANCE
@@ -75,11 +75,11 @@ class CycleSurvey(Survey):
         return np.nan_to_num(self.ratings.severity(self.stress))
 
     @cached_property
-    def hazards(self) -> Floats:
+    def nodal_severity(self) -> Floats:
         if self.endurance is None:
             return self.heights
         judges_shear = not self.strength.is_static and self.settings.stress != "principal"
-        return nodal_hazards(self.loading, self.endurance, judges_shear)
+        return nodal_severities(self.loading, self.endurance, judges_shear)
 
     def extremes(self, row: int, places: Floats) -> Floats:
         return self.loading.extremes(self.paths.subset([row]), places)
@@ -91,15 +91,15 @@ class CycleSurvey(Survey):
     def trusts_flanks(self) -> bool:
         return self.settings.stress == "opening"
 
-    def mended(self, refined: Mapping[Site[Self], HotSpot]) -> Self:
+    def refined(self, hotspots: Mapping[Site[Self], HotSpot]) -> Self:
         """With the ratings about refined hot spots brought into line with theirs."""
-        if not any(site.refinement.is_refined for site in refined):
+        if not any(site.refinement.is_refined for site in hotspots):
             return self
         factors = {}
         for method, meshed in self.ratings.ranges.items():
             found = {
                 site: spot.effective.get(method, float(site.survey.stress[site.row]))
-                for site, spot in refined.items()
+                for site, spot in hotspots.items()
                 if site.refinement.is_refined
             }
             factors[method] = factors_on(self, meshed, found)

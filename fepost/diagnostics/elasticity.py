@@ -112,7 +112,7 @@ def _by_result(case: Case) -> str:
     if (fit := case.overall) is not None and fit.misfit < _FAIR_FIT and fit.law.shear > 0.0:
         strain = np.linalg.norm(fit.deviators[1], axis=1).max() / (2.0 * fit.law.shear)
         strain /= abs(case.field.scale)
-        if FLOWING_POISSON < fit.law.poisson < 0.51 and strain > FLOWING_STRAIN:
+        if FLOWING_POISSON < fit.poisson < 0.51 and strain > FLOWING_STRAIN:
             return "it deforms with hardly any change of volume, as in plastic flow"
     return ""
 

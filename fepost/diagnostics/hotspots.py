@@ -10,10 +10,11 @@ import numpy as np
 from fepost.diagnostics.codes import CODES
 from fepost.field.tensors import mises_stress
 from fepost.hotspots.site import TURNED_OFF, S, Site
+from fepost.submodel.cases import Cause
 from fepost_readers import Notice
 from fepost_readers.elements import ELEMENTS
 
-RELEVANT = 0.7  # of the worst severity: no doubt short of a grave one lifts a lesser spot to it
+RELEVANT = 0.7  # warn only above this share of the worst severity
 COARSE = 0.1  # the mesh error that is more than the methods' own scatter
 SHEAR_MATTERS = 1.1  # what a critical plane adds to the opening stress, beyond that scatter
 _WHOLE_LINE = 1.99  # in L: the line method's 2, less the tolerance of a reach
@@ -48,7 +49,11 @@ class SpotWarnings(Generic[S]):
         """Of any site, listed or not, that may be the worst and whose error is large."""
         clear = [site for site in self.sites if not site.is_imposed]
         worst = max((site.severity for site in clear), default=0.0)
-        coarse = [site for site in clear if site.error > COARSE and site.most >= worst]
+        coarse = [
+            site
+            for site in clear
+            if site.error > COARSE and site.upper_bound >= (1.0 + COARSE) * worst
+        ]
         causes = [
             (site, _coarse(site)) for site in coarse if counts(site) and not _is_singular(site)
         ]
@@ -129,7 +134,7 @@ def _coarse(site: Site[S]) -> str:
     cause = f"the stress may be off by {percent(site.error)}"
     if found.is_refined:
         remedy = "Use quadratic elements" if is_linear else "Use smaller elements around the notch"
-        return f"{cause}, since the mesh beyond its refined patch is too stiff. {remedy}."
+        return f"{cause}, though it is refined: some of what decides it stayed coarse. {remedy}."
     meshed = found.meshed_element_size or site.element_size
     size = meshed / 3.0 if site.notch.edge is None else site.whole.resolved_length / 4.0
     remedy = (
@@ -137,7 +142,7 @@ def _coarse(site: Site[S]) -> str:
     )
     if found.reason == TURNED_OFF:
         remedy = f"leave out --no-refine, or {remedy}"
-    elif "no displacements" in found.reason:
+    elif site.cause is Cause.NO_DISPLACEMENTS:
         remedy = f"write the displacements as well, or {remedy}"
     why = "" if found.reason == TURNED_OFF else f", and it is not refined, because {found.reason}"
     return f"on elements of {meshed:.2g} mm {cause}{why}. {remedy[0].upper()}{remedy[1:]}."

@@ -9,6 +9,7 @@ import numpy as np
 from fepost.diagnostics.codes import with_remedy
 from fepost.diagnostics.elasticity import Case
 from fepost.field.arrays import Floats, Integers
+from fepost.field.hooke import stress_of
 from fepost.field.mesh import FREE, Mesh
 from fepost.field.strain import nodal_strain
 from fepost.field.tensors import mises_stress
@@ -24,7 +25,7 @@ _SUSPECT = 0.25  # of the highest stress: a wall of one element may hide the res
 
 
 def one_point_warnings(case: Case, sites: Sequence[Site[Any]]) -> list[Notice]:
-    """At the worst hot spot, unless a patch has mended it; and where one element spans a wall."""
+    """At the worst hot spot, unless it is refined; and where one element spans a wall."""
     field = case.field
     first = sites[0]
     mesh = field.body.mesh
@@ -68,7 +69,9 @@ def _missed_share(case: Case, node: int) -> float:
     strains = (
         nodal_strain(piece.mesh, piece.displacement[None], flag)[0] for flag in (True, False)
     )
-    at_centres, at_nodes = (mises_stress(fit.law.stress(strain)) for strain in strains)
+    at_centres, at_nodes = (
+        mises_stress(stress_of(fit.law, strain, piece.mesh.points)) for strain in strains
+    )
     stored = mises_stress(piece.stress)
 
     def misfit(values: Floats) -> float:

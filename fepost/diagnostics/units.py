@@ -32,10 +32,10 @@ def modulus_warnings(case: Case, material: Material | None) -> list[Notice]:
         if (
             fit is None
             or fit.misfit > _CLOSE_FIT
-            or not _LEAST_POISSON < fit.law.poisson < _MOST_POISSON
+            or not _LEAST_POISSON < fit.poisson < _MOST_POISSON
         ):
             return []
-        young = fit.law.young / units.megapascals
+        young = fit.young / units.megapascals
     own = young * units.megapascals
     material = material or Material()
     low, high = COMMON_METALS

@@ -21,6 +21,7 @@ class Placement:
 
     nodes: Integers  # for each node of the patch, the nearest
     cells: Integers  # for each cell of its mesh, the one that holds it
+    may_be_sharp: Flags | None = None  # the nodes that lie between sharp nodes of the body
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class Body:
 
     @cached_property
     def surface(self) -> Surface:
-        return find_surface(self.mesh)
+        return find_surface(self.mesh, self.placement.may_be_sharp if self.placement else None)
 
     @cached_property
     def home_cells(self) -> Integers:

@@ -4,12 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.field.arrays import Floats, Integers
-from fepost.field.creases import find_creases
+from fepost.field.arrays import Flags, Floats, Integers
+from fepost.field.creases import SLIGHT_KINK, find_creases
 from fepost.field.faces import FaceBlock
-
-# A smaller kink between two faces is taken for smooth. So are the larger ones of a faceted curve.
-SHARPEST_SMOOTH_KINK = np.radians(25.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +20,16 @@ class SharpCorners:
 
 
 def find_sharp_corners(
-    free: tuple[FaceBlock, ...], mirrored: tuple[FaceBlock, ...]
+    free: tuple[FaceBlock, ...], mirrored: tuple[FaceBlock, ...], may_be_sharp: Flags | None = None
 ) -> SharpCorners:
+    """A patch is told which of its nodes `may_be_sharp`: its small faces could not tell."""
     if not free:
         return SharpCorners(np.empty((0, 3), int), np.empty((0, 3)), np.empty((0, 3)), np.empty(0))
-    creases = find_creases(free, mirrored, SHARPEST_SMOOTH_KINK)
-    sharp = (creases.kinks > SHARPEST_SMOOTH_KINK) & ~creases.is_facet
+    creases = find_creases(free, mirrored, 0.5 * SLIGHT_KINK)
+    if may_be_sharp is None:
+        sharp = (creases.kinks > 0.0) & ~creases.is_smooth
+    else:
+        sharp = (creases.kinks > 0.5 * SLIGHT_KINK) & may_be_sharp[creases.nodes].all(axis=1)
     rims = creases.rims
     rows = creases.one[sharp]
     return SharpCorners(

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.field.arrays import Flags, Floats, Integers, dots, normalised
+from fepost.field.arrays import Flags, Floats, Integers, dots, normalised, sum_at
 from fepost.field.faces import FaceBlock
 
 # Twelve elements to a circle meet at 30°. A weld toe of 45° is sharp, however it is meshed.
 WIDEST_FACET_KINK = np.radians(42.0)
 _WIDEST_STRAY_KINK = np.radians(60.0)  # of one that leads nowhere, as irregular triangles leave
-_SLIGHT_KINK = np.radians(8.0)  # too slight to be anything but a facet's
+SLIGHT_KINK = np.radians(3.0)  # too slight to be told from a facet's
+_PLAIN_KINK = np.radians(25.0)  # no curved elements leave so much between them
+_ROUNDING = 2e-5  # of coordinates with six digits, as it turns two faces against each other
 _LIKE_KINK = 1.0 / 3.0  # where a fillet runs out, a kink is half of the next
 _STRAIGHT = 2e-3  # of an edge's length: how far its middle node may lie off it
 
@@ -35,11 +37,23 @@ class Creases:
     is_mirrored: Flags  # the face then meets its own image
     ahead: Floats  # unit bisector; into the material where the kink is concave
     kinks: Floats  # [rad] by which the surface turns; positive where concave
-    is_facet: Flags  # the true surface is smooth here
+    is_smooth: Flags  # the true surface is, and the kink is the mesh's
 
     @property
     def nodes(self) -> Integers:
         return self.rims.nodes[self.one]
+
+
+def edge_keys(ends: Integers) -> Integers:
+    """One number for each pair (..., 2) of nodes, whichever comes first."""
+    one = ends[..., 0].astype(np.int64)
+    other = ends[..., 1].astype(np.int64)
+    return np.minimum(one, other) << 32 | np.maximum(one, other)
+
+
+def edge_ends(keys: Integers) -> Integers:
+    """The pairs (..., 2) of nodes that `edge_keys` stand for."""
+    return np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=-1)
 
 
 def is_faceted(faces: tuple[FaceBlock, ...]) -> bool:
@@ -70,10 +84,12 @@ def find_creases(
     is_image = rims.faces >= sum(map(len, free))
     has_facets = is_faceted(free)
 
-    keys = np.minimum(nodes[:, 0], nodes[:, 1]) << 32 | np.maximum(nodes[:, 0], nodes[:, 1])
+    keys = edge_keys(nodes)
     order = np.argsort(keys)
     is_pair = keys[order[1:]] == keys[order[:-1]]
     one, other = np.sort([order[:-1][is_pair], order[1:][is_pair]], axis=0)
+    is_open = ~is_image  # the rims at which the free surface ends
+    is_open[np.append(one[~is_image[other]], other)] = False
     is_kinked = has_facets | is_image[other] | (dots(normal[one], normal[other]) < np.cos(least))
     chosen = ~is_image[one] & is_kinked & into_face[one].any(axis=1)
     one = one[chosen]
@@ -89,11 +105,15 @@ def find_creases(
     is_concave = (dots(into_face[one], other_normal) > 0.0) | (opening < np.radians(1.0))
     kinks = np.where(is_concave, np.pi - opening, opening - np.pi)
     ahead = -normalised(into_face[one] + other_into)
-    is_facet = np.zeros(len(one), bool)
+    beyond = np.asarray(np.where(is_image[other], one, other))
+    corners = corner_table(free)
+    is_smooth = np.abs(kinks) < _mesh_kinks(free, rims, corners, one, beyond)
     if has_facets:
-        beyond = np.asarray(np.where(is_image[other], one, other))
-        is_facet = _are_facets(rims, corner_table(free), one, beyond, kinks)
-    return Creases(rims, one, other, is_image[other], ahead, kinks, is_facet)
+        is_smooth |= _bends_on(rims, corners, one, beyond, kinks)
+    if free[0].element.dimension == 2:
+        may_stray = np.abs(kinks) < (_WIDEST_STRAY_KINK if has_facets else _PLAIN_KINK)
+        is_smooth = _with_strays(nodes[one, :2], nodes[is_open, :2], is_smooth, may_stray)
+    return Creases(rims, one, other, is_image[other], ahead, kinks, is_smooth)
 
 
 def corner_table(blocks: tuple[FaceBlock, ...]) -> Integers:
@@ -101,36 +121,52 @@ def corner_table(blocks: tuple[FaceBlock, ...]) -> Integers:
     return np.concatenate([b.nodes[:, np.arange(4) % b.element.corners] for b in blocks])
 
 
-def _are_facets(
+def _mesh_kinks(
+    free: tuple[FaceBlock, ...], rims: Rims, corners: Integers, one: Integers, other: Integers
+) -> Floats:
+    """The kink [rad] that a mesh may leave between two faces of a smooth surface.
+
+    A quadratic face misses the true normal by the square of the angle through which it turns.
+    """
+    mean = normalised(sum_at(rims.faces, rims.normal, int(rims.faces.max()) + 1))
+    turns = np.zeros(len(mean))
+    np.maximum.at(turns, rims.faces, np.linalg.norm(rims.normal - mean[rims.faces], axis=1))
+    kinks = np.full(len(one), SLIGHT_KINK)
+    for side in (one, other):
+        places = free[0].points[corners[rims.faces[side]]]
+        offsets = places - free[0].points[rims.nodes[side, :1]]
+        heights = np.abs(dots(offsets, rims.into_face[side, None])).max(axis=1)
+        rounding = _ROUNDING * np.abs(places).max(axis=(1, 2)) / (heights + 1e-300)
+        kinks = np.maximum(kinks, rounding + 3.0 * turns[rims.faces[side]] ** 2)
+    return np.minimum(kinks, _PLAIN_KINK)
+
+
+def _bends_on(
     rims: Rims, corners: Integers, one: Integers, other: Integers, kinks: Floats
 ) -> Flags:
     """A kink is a facet's if the surface bends on in the same way at the far side of a face."""
-    is_facet = np.abs(kinks) < _SLIGHT_KINK
     ends = rims.nodes[one, :2]
-    count = int(corners.max()) + 1
-    is_plane = bool((ends[:, 0] == ends[:, 1]).all())
     tangents = np.cross(rims.normal[one], rims.into_face[one])
-    bends = np.zeros((count, 3, 3))
+    bends = np.zeros((int(corners.max()) + 1, 3, 3))
     mild = np.flatnonzero((np.abs(kinks) < _WIDEST_STRAY_KINK) & (np.abs(kinks) > 1e-3))
     shares = 0.5 * kinks[mild, None, None] * tangents[mild, :, None] * tangents[mild, None]
     np.add.at(bends, ends[mild], shares[:, None])
 
-    rows = np.flatnonzero(~is_facet & (np.abs(kinks) < WIDEST_FACET_KINK))
+    rows = np.flatnonzero((np.abs(kinks) >= SLIGHT_KINK) & (np.abs(kinks) < WIDEST_FACET_KINK))
     around = np.hstack([corners[rims.faces[side[rows]]] for side in (one, other)])
     onward = np.einsum("ri,rcij,rj->rc", tangents[rows], bends[around], tangents[rows])
     onward[(around[:, :, None] == ends[rows, None]).any(axis=2)] = 0.0
+    is_facet = np.zeros(len(one), bool)
     is_facet[rows] = (onward / kinks[rows, None]).max(axis=1, initial=0.0) >= _LIKE_KINK
-    if is_plane:
-        return is_facet
-
-    # A true edge goes on at both ends, if only into a symmetry plane or out of the mesh.
-    is_open = np.ones(len(rims.faces), bool)
-    is_open[one[one != other]] = is_open[other[one != other]] = False
-    is_open &= rims.faces < len(corners)
-    for _ in range(3):
-        meeting = np.bincount(np.append(ends[~is_facet], rims.nodes[is_open, :2]), None, count)
-        is_facet |= (np.abs(kinks) < _WIDEST_STRAY_KINK) & (meeting[ends] < 2).any(axis=1)
     return is_facet
+
+
+def _with_strays(ends: Integers, open_ends: Integers, is_smooth: Flags, may_stray: Flags) -> Flags:
+    """A true edge goes on at both ends, if only into a symmetry plane or out of the mesh."""
+    for _ in range(3):
+        meeting = np.bincount(np.append(ends[~is_smooth], open_ends), None, ends.max(initial=0) + 1)
+        is_smooth = is_smooth | (may_stray & (meeting[ends] < 2).any(axis=1))
+    return is_smooth
 
 
 def _rims(blocks: tuple[FaceBlock, ...]) -> Rims:

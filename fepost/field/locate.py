@@ -48,7 +48,7 @@ def kind_of(mesh: Mesh, cell: int) -> int:
 @inline_kernel
 def allowance(maps: Floats, cell: int, tolerance: Tolerance) -> float:
     """How far beyond the surface a point may lie, in heights of `cell`."""
-    return min(tolerance.slack * maps[cell, THINNESS], 2e-4 + 0.01 * maps[cell, MARGIN])
+    return min(tolerance.slack * maps[cell, THINNESS], 2e-4 + 0.01 * min(maps[cell, MARGIN], 1.0))
 
 
 @inline_kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.field.arrays import Floats, Integers
+from fepost.field.arrays import Flags, Floats, Integers
 from fepost.field.cell_maps import MAP_COLUMNS, measure_cells
 from fepost.field.parallel import in_parallel
 from fepost.field.tree import build_tree, z_order
@@ -52,6 +52,11 @@ def cells_by_type(mesh: Mesh) -> Iterator[tuple[ElementType, Integers, Integers]
         cells = np.flatnonzero(mesh.kinds == kind)
         element = BY_KIND[kind]
         yield element, cells, mesh.nodes[cells, : len(element.nodes)]
+
+
+def some_cells(mesh: Mesh, chosen: Flags) -> Mesh:
+    """For sums over cells: it keeps all points, and its neighbours and tree are of no use."""
+    return mesh._replace(kinds=mesh.kinds[chosen], nodes=mesh.nodes[chosen], maps=mesh.maps[chosen])
 
 
 def build_mesh(points: Floats, blocks: Sequence[CellBlock], space: int) -> tuple[Mesh, Integers]:

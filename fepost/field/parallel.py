@@ -22,10 +22,10 @@ def reporting_progress(report: Progress) -> Iterator[None]:
         _progress.reset(token)
 
 
-def announce(label: str, total: int) -> None:
-    """Report work that will take seconds before its first part is done."""
+def announce(label: str, total: int, done: int) -> None:
+    """Report on work that is not spread over the cores."""
     if report := _progress.get():
-        report(label, 0, total)
+        report(label, done, total)
 
 
 def in_parallel(

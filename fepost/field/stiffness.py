@@ -1,11 +1,11 @@
-"""Stiffness matrices of isotropic elements, in the formulations that solvers offer."""
+"""Stiffness matrices of elements, in the formulations that solvers offer."""
 
 from typing import Literal
 
 import numpy as np
 
 from fepost.field.arrays import Floats
-from fepost.field.hooke import Elasticity
+from fepost.field.hooke import AXIS_PAIRS, Law
 from fepost.field.strain import Slopes, slopes_at, solver_rule, strain_at
 from fepost_readers.elements import ElementType
 
@@ -23,28 +23,24 @@ def formulations_of(element: ElementType) -> tuple[Formulation, ...]:
 def element_matrices(
     element: ElementType,
     coordinates: Floats,
-    law: Elasticity,
+    law: Law,
     space: int,
     formulation: Formulation = "full",
 ) -> Floats:
-    """(cells, nodes, axes, nodes, axes) [N/mm] for `coordinates` (cells, nodes, 3) [mm].
-
-    "selective" takes the change of volume at the centre alone (Hughes, Int. J. Numer. Meth. Eng.
-    15, 1980).
-    """
+    """(cells, nodes × axes, nodes × axes) [N/mm] for `coordinates` (cells, nodes, 3) [mm]."""
     naturals, weights = solver_rule(element, formulation == "reduced")
-    slopes = slopes_at(element, coordinates, naturals, space)
-    if formulation in BENDING:
-        slopes = _with_bending_modes(slopes, element, coordinates, space, formulation)
-    volumes = slopes.measures * weights
-    if formulation != "selective":
-        matrices = _integrated(slopes, volumes, law.lame, law.shear)
-        return _condensed(matrices, len(element.nodes))
-    bulk = law.lame + 2.0 * law.shear / 3.0
-    centre = slopes_at(element, coordinates, element.centre[None], space)
-    return _integrated(slopes, volumes, law.lame - bulk, law.shear) + _integrated(
-        centre, volumes.sum(axis=1, keepdims=True), bulk, 0.0
-    )
+    slopes = _slopes(element, coordinates, space, formulation)
+    strains = strain_matrices(slopes)
+    if formulation == "selective":
+        # The change of volume at the centre alone: Hughes, Int. J. Numer. Meth. Eng. 15, 1980.
+        centre = strain_matrices(slopes_at(element, coordinates, element.centre[None], space))
+        strains[:, :, :3] += (centre - strains)[:, :, :3].mean(axis=2, keepdims=True)
+    stiffness = law.matrices(element.shape(naturals) @ coordinates)
+    matrices = _integrated(strains, slopes.measures * weights, stiffness)
+    size = len(element.nodes) * element.dimension
+    if matrices.shape[1] == size:
+        return matrices
+    return matrices[:, :size, :size] + matrices[:, :size, size:] @ _modes(matrices, size)
 
 
 def strain_with_bending(
@@ -52,43 +48,53 @@ def strain_with_bending(
     coordinates: Floats,
     moves: Floats,
     space: int,
-    law: Elasticity,
+    law: Law,
     formulation: Formulation,
 ) -> Floats:
     """Tensors (cells, points, 6) at the integration points, with any incompatible modes."""
-    naturals, weights = solver_rule(element)
-    slopes = slopes_at(element, coordinates, naturals, space)
     if formulation not in formulations_of(element):
-        return strain_at(slopes, moves)
-    slopes = _with_bending_modes(slopes, element, coordinates, space, formulation)
-    matrices = _integrated(slopes, slopes.measures * weights, law.lame, law.shear)
-    square = matrices.reshape(len(moves), matrices[0, ..., 0, 0].size, -1)
-    size = moves[0].size
-    pushes = square[:, size:, :size] @ moves.reshape(len(moves), -1, 1)
-    modes = -np.linalg.solve(square[:, size:, size:], pushes).reshape(
-        len(moves), -1, moves.shape[2]
-    )
+        return strain_at(_slopes(element, coordinates, space, "full"), moves)
+    naturals, weights = solver_rule(element)
+    slopes = _slopes(element, coordinates, space, formulation)
+    stiffness = law.matrices(element.shape(naturals) @ coordinates)
+    matrices = _integrated(strain_matrices(slopes), slopes.measures * weights, stiffness)
+    modes = _modes(matrices, moves[0].size) @ moves.reshape(len(moves), -1, 1)
+    modes = modes.reshape(len(moves), -1, moves.shape[2])
     return strain_at(slopes, np.concatenate([moves, modes], axis=1))
 
 
-def _integrated(slopes: Slopes, volumes: Floats, lame: float, shear: float) -> Floats:
+def strain_matrices(slopes: Slopes) -> Floats:
+    """(cells, points, 6, nodes × axes): from displacements to strain with engineering shears."""
     cells, points, nodes, axes = slopes.gradients.shape
+    matrices = np.zeros((cells, points, 6, nodes, axes))
+    for component, (i, j) in enumerate(AXIS_PAIRS):
+        if j < axes:
+            matrices[:, :, component, :, i] = slopes.gradients[..., j]
+            matrices[:, :, component, :, j] = slopes.gradients[..., i]
+    if slopes.hoop is not None:
+        matrices[:, :, 2, :, 0] = slopes.hoop
+    return matrices.reshape(cells, points, 6, -1)
 
-    def products(values: Floats) -> Floats:
-        rows = values.reshape(cells, points, -1)
-        return (rows.swapaxes(1, 2) * volumes[:, None]) @ rows
 
-    outer = products(slopes.gradients).reshape(cells, nodes, axes, nodes, axes)
-    matrices = shear * outer.swapaxes(2, 4)
-    laplacian = shear * sum(outer[:, :, axis, :, axis] for axis in range(axes))
-    for axis in range(axes):
-        matrices[:, :, axis, :, axis] += laplacian
-    if slopes.hoop is None:
-        return matrices + lame * outer
-    divergence = slopes.gradients.copy()
-    divergence[..., 0] += slopes.hoop
-    matrices[:, :, 0, :, 0] += 2.0 * shear * products(slopes.hoop)
-    return matrices + lame * products(divergence).reshape(matrices.shape)
+def _slopes(
+    element: ElementType, coordinates: Floats, space: int, formulation: Formulation
+) -> Slopes:
+    naturals = solver_rule(element, formulation == "reduced")[0]
+    slopes = slopes_at(element, coordinates, naturals, space)
+    if formulation in BENDING:
+        return _with_bending_modes(slopes, element, coordinates, space, formulation)
+    return slopes
+
+
+def _integrated(strains: Floats, volumes: Floats, stiffness: Floats) -> Floats:
+    shape = len(strains), -1, strains.shape[-1]
+    stresses = (volumes[..., None, None] * stiffness) @ strains
+    return strains.reshape(shape).swapaxes(1, 2) @ stresses.reshape(shape)
+
+
+def _modes(matrices: Floats, size: int) -> Floats:
+    """From the first `size` displacements, those of the nodes, to the incompatible modes."""
+    return -np.asarray(np.linalg.solve(matrices[:, size:, size:], matrices[:, size:, :size]), float)
 
 
 def _with_bending_modes(
@@ -105,14 +111,3 @@ def _with_bending_modes(
         modes *= (centre.measures / slopes.measures)[..., None, None]
     hoop = None if slopes.hoop is None else np.pad(slopes.hoop, ((0, 0), (0, 0), (0, axes)))
     return slopes._replace(gradients=np.concatenate([slopes.gradients, modes], axis=2), hoop=hoop)
-
-
-def _condensed(matrices: Floats, kept: int) -> Floats:
-    cells, nodes, axes = matrices.shape[:3]
-    if nodes == kept:
-        return matrices
-    square = matrices.reshape(cells, nodes * axes, -1)
-    size = kept * axes
-    inner = np.linalg.solve(square[:, size:, size:], square[:, size:, :size])
-    outer = square[:, :size, :size] - square[:, :size, size:] @ inner
-    return outer.reshape(cells, kept, axes, kept, axes)

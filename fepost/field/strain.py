@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.field.arrays import Floats
+from fepost.field.arrays import Floats, Integers
 from fepost.field.cubature import gauss_points
+from fepost.field.hooke import AXIS_PAIRS
 from fepost.field.mesh import REVOLVED, SOLID, Mesh, cells_by_type
+from fepost.field.tensors import as_matrices
 from fepost_readers.elements import ELEMENTS, ElementType
 
 _TETRAHEDRON_POINT = (5.0 - 5.0**0.5) / 20.0
@@ -80,12 +82,30 @@ def strain_at(slopes: Slopes, moves: Floats) -> Floats:
     """
     gradient = moves.swapaxes(1, 2)[:, None] @ slopes.gradients
     strain = np.zeros((*gradient.shape[:2], 6))
-    for component, (i, j) in enumerate([(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)]):
+    for component, (i, j) in enumerate(AXIS_PAIRS):
         if max(i, j) < moves.shape[2]:
             strain[..., component] = 0.5 * (gradient[..., i, j] + gradient[..., j, i])
     if slopes.hoop is not None:
         strain[..., 2] = (slopes.hoop @ moves[..., :1])[..., 0]
     return strain
+
+
+def forces_of(slopes: Slopes, weights: Floats, stress: Floats) -> Floats:
+    """The nodal forces (cells, nodes, axes) [N] of a `stress` (cells, points, 6) [MPa]."""
+    axes = slopes.gradients.shape[-1]
+    weighted = stress * (slopes.measures * weights)[..., None]
+    forces = (slopes.gradients @ as_matrices(weighted)[..., :axes, :axes]).sum(axis=1)
+    if slopes.hoop is not None:
+        forces[..., 0] += (slopes.hoop * weighted[..., 2:3]).sum(axis=1)
+    return forces
+
+
+def nodal_mean(nodes: Integers, values: Floats, count: int) -> Floats:
+    """(count, columns): the mean of the `values` (cells, nodes, columns) that cells give a node."""
+    sums = [
+        np.bincount(nodes.ravel(), column.ravel(), count) for column in np.moveaxis(values, 2, 0)
+    ]
+    return np.column_stack(sums) / np.maximum(np.bincount(nodes.ravel(), None, count), 1)[:, None]
 
 
 def nodal_strain(
@@ -105,7 +125,7 @@ def nodal_strain(
     for element, _, nodes in cells_by_type(mesh):
         naturals, _ = solver_rule(element, is_reduced)
         slopes = slopes_at(element, mesh.points[nodes], naturals, mesh.space)
-        outwards = _extrapolation(element, is_reduced)
+        outwards = extrapolation(element, is_reduced)
         users += np.bincount(nodes.ravel(), minlength=count)
         for total, moves in zip(totals, displacements, strict=True):
             if finder is None:
@@ -119,8 +139,8 @@ def nodal_strain(
 
 
 @cache
-def _extrapolation(element: ElementType, is_reduced: bool) -> Floats:
-    """(nodes, points): to the corners, and linearly between them."""
+def extrapolation(element: ElementType, is_reduced: bool = False) -> Floats:
+    """(nodes, points): from the integration points to the corners, and linearly between them."""
     naturals, _ = solver_rule(element, is_reduced)
     linear = ELEMENTS[element.family]
     through = element if len(naturals) >= len(element.nodes) else linear

@@ -38,11 +38,11 @@ class Surface:
         return is_faceted(self.faces)
 
 
-def find_surface(mesh: Mesh) -> Surface:
+def find_surface(mesh: Mesh, may_be_sharp: Flags | None = None) -> Surface:
     count = len(mesh.points)
     faces = boundary_faces(mesh, (FREE, CRACK))
     mirror_faces = boundary_faces(mesh, (MIRROR,))
-    corners = find_sharp_corners(faces, mirror_faces)
+    corners = find_sharp_corners(faces, mirror_faces, may_be_sharp)
     contains = nodes_on(faces, count)
     on_mirror = nodes_on(mirror_faces, count)
     nodes = np.flatnonzero(contains)

@@ -15,14 +15,8 @@ from fepost.hotspots.survey import Survey
 from fepost_readers.elements import BY_KIND, ElementType
 
 _LEAST = 0.005
-# At a right-angled corner: sizes of quadratic elements over L, and their errors. Those of about L
-# read too high.
-_SIZES = (0.0, 0.3, 0.5, 1.0, 1.5)
-_ERRORS = (0.0, 0.02, 0.07, 0.3, 0.42)
-_RIGHT_ANGLE_ORDER = 0.456
 # The size, in L, from which elements hide ever more of the singularity; by whether they are linear.
 _BLIND = {False: 5.0, True: 1.5}
-_LINEAR_SIZE = 2.2  # a linear element counts as a quadratic one so many times its size
 _MARGINS = {False: 1.15, True: 1.35}  # on Williams' law
 _PER_BEND = 0.6  # of the stress that a plane through the nodal values leaves over
 _PER_RISE = {True: 1.6, False: 0.4}  # of a linear element; by whether it is a simplex
@@ -40,12 +34,10 @@ def _at_corner(survey: Survey, notch: Notch) -> float:
     element = _element(body.mesh, body.home_cells[notch.seed])
     is_linear = element.name == element.family
     size = notch.coarsest / survey.resolved_length
-    error = np.interp(size * (_LINEAR_SIZE if is_linear else 1.0), _SIZES, _ERRORS)
-    error *= notch.order / _RIGHT_ANGLE_ORDER
-    error = max(error, (size / _BLIND[is_linear]) ** notch.order - 1.0)
+    error = max(notch.edge_error, (size / _BLIND[is_linear]) ** notch.order - 1.0)
     meshed = survey.severity[notch.row]
     if size > 1.0 and 0.0 < meshed < np.inf:
-        error = max(error, _MARGINS[is_linear] * notch.promise / meshed - 1.0)
+        error = max(error, _MARGINS[is_linear] * notch.estimated_severity / meshed - 1.0)
     return float(error)
 
 

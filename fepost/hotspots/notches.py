@@ -7,7 +7,7 @@ import numpy as np
 
 from fepost.evaluators.averaging.volume import VOLUME_RADIUS
 from fepost.field.arrays import Flags, Floats, Integers, dots
-from fepost.hotspots.screening import Edges, screen_edges
+from fepost.hotspots.screening import Edges
 from fepost.hotspots.site import Notch
 from fepost.hotspots.surroundings import near_supports
 from fepost.hotspots.survey import Survey
@@ -27,20 +27,22 @@ def _leaders(peaks: StressPeaks, merits: Floats) -> Integers:
     return ranking[np.sort(np.unique(peaks.notches[ranking], return_index=True)[1])]
 
 
-def notches_of(survey: Survey, most: int) -> list[Notch]:
+def notches_of(survey: Survey, edges: Edges, most: int) -> list[Notch]:
     """Of the local maxima and the re-entrant edges, the `most` that are likely to be worst."""
     if not len(survey.nodes):
         return []
-    sharp = _at_edges(survey, screen_edges(survey))
+    sharp = _at_edges(survey, edges)
     blunt = _at_peaks(survey)
     notches = _joined(survey, sharp, blunt, is_by_basin=True)
     if notches and survey.trusts_flanks and (row := _hidden(survey, notches)) is not None:
         sharp, blunt = ([n for n in notches if (n.edge is None) == flag] for flag in (False, True))
-        notches = _joined(survey, sharp, [_blunt(survey, row)], is_by_basin=False) + blunt
-    notches.sort(key=lambda notch: -max(notch.promise, survey.severity[notch.row]))
+        notches = _joined(survey, sharp, [blunt_notch(survey, row)], is_by_basin=False) + blunt
+    notches.sort(key=lambda notch: -max(notch.estimated_severity, survey.severity[notch.row]))
     least = NEGLIGIBLE * max((survey.severity[notch.row] for notch in notches), default=0.0)
     kept = [
-        notch for notch in notches if max(notch.promise, survey.severity[notch.row]) >= least > 0.0
+        notch
+        for notch in notches
+        if max(notch.estimated_severity, survey.severity[notch.row]) >= least > 0.0
     ]
     return kept[:most]
 
@@ -58,12 +60,14 @@ def on_best_of_crest(survey: Survey, notch: Notch) -> Notch:
         rows = rows[(basins[nodes[rows]] == basins[nodes[row]]) & survey.may_be_root()[rows]]
         best = int(rows[np.argmax(severity[rows])]) if len(rows) else row
         is_better = _EQUAL * severity[best] > severity[row] and notch.edge is None
-        return _blunt(survey, best) if is_better and survey.trusts_flanks else notch
+        return blunt_notch(survey, best) if is_better and survey.trusts_flanks else notch
     if surface.is_sharp[nodes[row]] and notch.edge is not None:
         rows = rows[np.isin(nodes[rows], notch.edge)]
     else:
         rows = rows[(basins[nodes[rows]] == basins[nodes[row]]) & surface.contains[nodes[rows]]]
-        rows = rows[survey.hazards[nodes[rows]] >= _CREST * survey.hazards[nodes[row]]]
+        rows = rows[
+            survey.nodal_severity[nodes[rows]] >= _CREST * survey.nodal_severity[nodes[row]]
+        ]
     if len(rows) < 2 or not survey.trusts_flanks:
         return notch
     rows = np.append(row, rows[np.argsort(-severity[rows], kind="stable")])
@@ -79,10 +83,10 @@ def clear_of_supports(survey: Survey, imposed: Sequence[int], least: float) -> N
     """The worst node two elements or more from supports, loads and the nodes `imposed`, if it is
     worse than `least`. Stress that rises all the way to a clamp has no maximum of its own."""
     row = _worst_root(survey, ~near_supports(survey.field, imposed)[survey.nodes], least)
-    return None if row is None else _blunt(survey, row)
+    return None if row is None else blunt_notch(survey, row)
 
 
-def _blunt(survey: Survey, row: int) -> Notch:
+def blunt_notch(survey: Survey, row: int) -> Notch:
     node = int(survey.nodes[row])
     return Notch(int(row), node, node, float(survey.severity[row]))
 
@@ -93,14 +97,14 @@ def _at_peaks(survey: Survey) -> list[Notch]:
     # Where maxima are as good as equal, one on the surface stands for the notch.
     favour = np.where(survey.field.body.surface.contains[peaks.nodes], 1.0, _EQUAL)
     merits = np.where(rows >= 0, survey.severity[rows] * favour, -np.inf)
-    return [_blunt(survey, row) for row in rows[_leaders(peaks, merits)] if row >= 0]
+    return [blunt_notch(survey, row) for row in rows[_leaders(peaks, merits)] if row >= 0]
 
 
 def _at_edges(survey: Survey, edges: Edges) -> list[Notch]:
     notches = []
     order = np.argsort(edges.notches, kind="stable")
     for members in np.split(order, np.flatnonzero(np.diff(edges.notches[order])) + 1):
-        if len(members) and edges.promise[top := edges.notches[members[0]]] > 0.0:
+        if len(members) and edges.estimated_severity[top := edges.notches[members[0]]] > 0.0:
             rows = edges.rows[members]
             nodes = survey.nodes[edges.rows[members]]
             best = np.argmax(survey.severity[rows])
@@ -108,11 +112,11 @@ def _at_edges(survey: Survey, edges: Edges) -> list[Notch]:
                 row=int(rows[best]),
                 summit=int(nodes[np.argmax(np.nan_to_num(survey.heights[nodes]))]),
                 seed=int(survey.nodes[edges.rows[top]]),
-                promise=float(edges.promise[top]),
+                estimated_severity=float(edges.estimated_severity[top]),
                 edge=nodes,
                 edge_stress=survey.stress[rows] * edges.gains[members],
                 edge_sizes=edges.sizes[members],
-                seed_size=float(edges.sizes[top]),
+                edge_error=float(edges.errors[[top, members[best]]].max()),
                 coarsest=float(edges.sizes[[top, members[best]]].max()),
                 order=float(edges.orders[top]),
             )
@@ -151,9 +155,6 @@ def _joined(
         elif distances.min() <= max(_NOISE_REACH * size, 0.5 * survey.length):
             if severity[notch.row] > severity[corner.row]:
                 corner = replace(corner, row=notch.row, coarsest=max(corner.coarsest, size))
-            is_beside = distances.min() > 0.5 * survey.length
-            if is_beside and (corner.flank is None or notch.promise > corner.flank.promise):
-                corner = replace(corner, flank=notch)
             sharp[owners[nearest]] = corner
         elif severity[notch.row] > severity[survey.rows_of(nodes[places])].max():
             alone.append(notch)

@@ -12,13 +12,27 @@ from fepost.evaluators.averaging.area import AREA_RADIUS
 from fepost.evaluators.averaging.point import POINT_DISTANCE
 from fepost.evaluators.averaging.volume import VOLUME_RADIUS
 from fepost.evaluators.williams import eigenvalues
-from fepost.field.arrays import Floats, Integers
+from fepost.field.arrays import Flags, Floats, Integers, dots, normalised, sum_at
+from fepost.field.body import Body
+from fepost.field.hooke import ENGINEERING
+from fepost.field.shapes import IS_LINEAR
+from fepost.field.tensors import normal_stress
 from fepost.hotspots.survey import Survey
 from fepost.regions.nodal_maxima import SAME_NOTCH
 from fepost.regions.sharp_edges import corner_nodes
 
 _RESOLVED = 0.5  # the size of elements, over L, up to which they hide nothing
 _MOST_HIDDEN = 3.0  # times what Williams' law makes of the stress as meshed
+# At a right-angled corner: sizes of quadratic elements over L, and their errors. Those of about L
+# read too high.
+_SIZES = (0.0, 0.3, 0.5, 1.0, 1.5)
+_ERRORS = (0.0, 0.02, 0.07, 0.3, 0.42)
+_RIGHT_ANGLE_ORDER = 0.456
+_LINEAR_SIZE = 2.2  # a linear element counts as a quadratic one so many times its size
+_LEAST_ORDER = 0.25  # for the error of a slight kink, whose elements also miss a smooth rise
+_THINNEST_WALL = 4.0  # elements count as up to so many times as long as it is thick
+_VERTEX_ORDER = 0.12  # by which a vertex may be more singular than the edges that meet in it
+_VERTEX_TURN = np.radians(45.0)  # twelve facets to a circle turn by 30°
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +43,21 @@ class Edges:
     sizes: Floats  # of its elements, square to the edge [mm]
     orders: Floats  # of the singularity, 1 - λ
     gains: Floats  # the likely effective stress over that as meshed
-    promise: Floats  # the likely severity
+    estimated_severity: Floats  # the likely severity
+    errors: Floats  # of the stress as meshed, and of `estimated_severity`; as shares
+    lengthwise: Floats  # the share of the stress that runs along the edge, and is not singular
+    is_vertex: Flags  # the edge ends there, or turns a corner
+    links: Integers  # (links, 2): the places of nodes that follow each other
+    chains: Integers  # equal for nodes that unbroken edges join
     notches: Integers  # equal along a stretch of edge with one crest; its place in these arrays
 
+    def smoothed(self, values: Floats) -> Floats:
+        """Means over a few nodes of each edge."""
+        return _smoothed(values, self.links, 3)
 
-def screen_edges(survey: Survey) -> Edges:
+
+def screen_edges(survey: Survey, has_layers: Flags | None = None) -> Edges:
+    """`has_layers` flags the rows at which a patch has made the cells thin."""
     field = survey.field
     length = survey.length
     body = field.body
@@ -42,7 +66,19 @@ def screen_edges(survey: Survey) -> Edges:
     if not (is_rated & body.surface.is_sharp).any():
         none = np.empty(0, int)
         nothing = np.empty(0)
-        return Edges(none, nothing, nothing, nothing, nothing, none)
+        return Edges(
+            none,
+            nothing,
+            nothing,
+            nothing,
+            nothing,
+            nothing,
+            nothing,
+            none > 0,
+            none.reshape(0, 2),
+            none,
+            none,
+        )
     corners = corner_nodes(field, is_rated, length)
     rows = survey.rows_of(corners.nodes)
     links = _links(body.surface.corners.nodes, corners.nodes)
@@ -52,6 +88,8 @@ def screen_edges(survey: Survey) -> Edges:
 
     gains = np.ones(len(rows))
     is_coarse = (sizes > _RESOLVED * survey.resolved_length) & survey.is_averaged
+    if has_layers is not None:
+        is_coarse &= ~has_layers[rows]
     if is_coarse.any():
         shape, least = ("ball", VOLUME_RADIUS) if body.model == "3d" else ("disc", AREA_RADIUS)
         radii = np.maximum(sizes, least * length)
@@ -63,8 +101,53 @@ def screen_edges(survey: Survey) -> Edges:
         meshed = _meshed_stress(survey, rows)
         is_known = (meshed > 0.0) & (likely > 0.0)
         gains[is_known] = np.minimum(likely / (meshed + 1e-100), _MOST_HIDDEN * scales)[is_known]
-    promise = survey.severity[rows] * gains
-    return Edges(rows, sizes, orders, gains, promise, _notches(promise, links))
+    estimated_severity = survey.severity[rows] * gains
+    shares = sizes / survey.resolved_length
+    is_linear = IS_LINEAR[body.mesh.kinds[body.home_cells[corners.nodes]]]
+    errors = np.interp(shares * np.where(is_linear, _LINEAR_SIZE, 1.0), _SIZES, _ERRORS)
+    errors *= np.maximum(orders, _LEAST_ORDER) / _RIGHT_ANGLE_ORDER
+    # Elements that are longer than the wall is thick miss its bending.
+    walls = corners.paths.reach(sizes) + 1e-3 * sizes
+    errors = (1.0 + errors) * np.minimum(sizes / walls, _THINNEST_WALL) ** (1.0 + is_linear) - 1.0
+    errors = np.maximum(errors, 0.0)
+    is_vertex = vertices_of(body)[corners.nodes]
+    errors = (1.0 + errors) * np.maximum(shares * is_vertex, 1.0) ** _VERTEX_ORDER - 1.0
+    tangents = np.cross(corners.paths.directions, corners.paths.normals)
+    tensors = np.nan_to_num(field.stress[corners.nodes])
+    along = normal_stress(tensors, tangents) ** 2 / (tensors**2 @ ENGINEERING + 1e-300)
+    lengthwise = _smoothed(along, links, 2)
+    notches = _notches(estimated_severity, links)
+    return Edges(
+        rows,
+        sizes,
+        orders,
+        gains,
+        estimated_severity,
+        errors,
+        lengthwise,
+        is_vertex,
+        links,
+        corners.edges,
+        notches,
+    )
+
+
+def vertices_of(body: Body) -> Flags:
+    """The nodes of a solid at which sharp edges end, meet or turn; but not into a mirror image."""
+    count = len(body.points)
+    if body.model != "3d":
+        return np.zeros(count, bool)
+    ends = body.surface.corners.nodes[:, :2]
+    ways = normalised(body.points[ends[:, ::-1]] - body.points[ends])
+    sums = sum_at(ends, ways, count)
+    for plane in body.symmetry:
+        is_on = body.surface.on_mirror & (np.abs(plane.heights(body.points)) < 1e-5 * body.size)
+        across = np.outer(sums[is_on] @ plane.normal, plane.normal)
+        sums[is_on] = np.where(dots(across, across)[:, None] > 0.01, 2.0, 1.0) * (
+            sums[is_on] - across
+        )
+    is_turning = dots(sums, sums) > (2.0 * np.sin(0.5 * _VERTEX_TURN)) ** 2
+    return is_turning | (np.bincount(ends.ravel(), minlength=count) > 2)
 
 
 def _meshed_stress(survey: Survey, rows: Integers) -> Floats:
@@ -94,10 +177,10 @@ def _smoothed(values: Floats, links: Integers, passes: int) -> Floats:
     return values
 
 
-def _notches(promise: Floats, links: Integers) -> Integers:
+def _notches(estimated_severity: Floats, links: Integers) -> Integers:
     """For each node the highest of its notch. Two crests are one unless a deep pass parts them."""
-    tops = list(range(len(promise)))
-    heights = promise.tolist()
+    tops = list(range(len(estimated_severity)))
+    heights = estimated_severity.tolist()
 
     def top_of(node: int) -> int:
         while tops[node] != node:
@@ -105,7 +188,7 @@ def _notches(promise: Floats, links: Integers) -> Integers:
             node = tops[node]
         return node
 
-    passes = promise[links].min(axis=1)
+    passes = estimated_severity[links].min(axis=1)
     order = np.argsort(-passes, kind="stable")
     for (one, other), level in zip(links[order].tolist(), passes[order].tolist(), strict=True):
         low, high = sorted((top_of(one), top_of(other)), key=lambda node: (heights[node], -node))

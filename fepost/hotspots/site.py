@@ -1,5 +1,6 @@
 """A hot spot as the search knows it, before an analysis has rated it in full."""
 
+import math
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -7,6 +8,7 @@ from fepost.field.arrays import Floats, Integers
 from fepost.hotspots.surroundings import IMPOSED, Kind
 from fepost.hotspots.survey import Survey
 from fepost.regions.focus import FocusPaths
+from fepost.submodel.cases import Cause
 
 S = TypeVar("S", bound=Survey)
 TURNED_OFF = "refinement is turned off"
@@ -36,15 +38,14 @@ class Notch:
     row: int  # of its worst node as meshed
     summit: int  # the node of its highest stress
     seed: int  # the node that is likely to be its worst
-    promise: float  # the likely severity there
+    estimated_severity: float  # the likely severity there
     # Of a sharp notch: the nodes of its edge, and their likely effective stress [MPa].
     edge: Integers | None = None
     edge_stress: Floats | None = None
     edge_sizes: Floats | None = None  # of the elements at each [mm]
-    seed_size: float = 0.0
     coarsest: float = 0.0  # of those at `seed` and at `row`
+    edge_error: float = 0.0  # the largest of `Edges.errors` at those two
     order: float = 0.0  # of its singularity, 1 - λ
-    flank: "Notch | None" = None  # the worst maximum beside the edge, taken for the edge's doing
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,8 @@ class Site(Generic[S]):
     element_size: float  # along the path [mm]
     error: float  # of the effective stress, as a share
     refinement: Refinement
+    cause: Cause | None = None  # why a patch was declined
+    ceiling: float = math.inf  # of its severity, if a patch about another site has shown one
 
     @property
     def node(self) -> int:
@@ -82,6 +85,12 @@ class Site(Generic[S]):
         return self.kind in IMPOSED
 
     @property
-    def most(self) -> float:
+    def open_error(self) -> float:
+        """The share by which its severity may be higher."""
+        is_bounded = self.ceiling < math.inf and 0.0 < self.severity < math.inf
+        return self.upper_bound / self.severity - 1.0 if is_bounded else self.error
+
+    @property
+    def upper_bound(self) -> float:
         """The severity that it may have."""
-        return self.severity * (1.0 + self.error)
+        return min(self.severity * (1.0 + self.error), max(self.ceiling, self.severity))

@@ -67,7 +67,7 @@ class Survey(ABC):
         return self.field.first_principal
 
     @property
-    def hazards(self) -> Floats:
+    def nodal_severity(self) -> Floats:
         """The nodal values whose local maxima are hot spots."""
         return self.heights
 
@@ -138,7 +138,7 @@ class Survey(ABC):
 
     @cached_property
     def peaks(self) -> StressPeaks:
-        return peaks_of(self.field, self.hazards, self.selected)
+        return peaks_of(self.field, self.nodal_severity, self.selected)
 
     @cached_property
     def is_on_loaded_face(self) -> Flags:
@@ -155,12 +155,14 @@ class Survey(ABC):
         chosen = chosen.copy()
         peaks = self.peaks.nodes
         body = self.field.body
-        is_high = self.hazards[peaks] >= _HIGH_PEAK * self.hazards[peaks].max(initial=0.0)
+        is_high = self.nodal_severity[peaks] >= _HIGH_PEAK * self.nodal_severity[peaks].max(
+            initial=0.0
+        )
         if len(inner := peaks[is_high & ~body.surface.contains[peaks]]):
-            # A path from inside may run out of the harm, so the nodes around get a say.
+            # Also rate the neighbours of a subsurface peak, whose own path may lead away from it.
             around = np.zeros_like(chosen)
             around[inner] = True
-            chosen |= body.grown(around) & self.selected & (self.hazards > 0.0)
+            chosen |= body.grown(around) & self.selected & (self.nodal_severity > 0.0)
         chosen[peaks] = True
         nodes = np.flatnonzero(chosen)
         return nodes[np.argsort(self.field.body.home_cells[nodes], kind="stable")]

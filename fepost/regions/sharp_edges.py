@@ -7,9 +7,11 @@ import numpy as np
 from fepost.field.arrays import Flags, Floats, Integers, dots, normalised
 from fepost.field.body import Body
 from fepost.field.field import Field
+from fepost.field.polylines import STEPS, nearest_curves
 from fepost.field.sampling import sample_tensors
 from fepost.field.tensors import as_matrices
 from fepost.regions.focus import FocusPaths, focus_paths
+from fepost_readers.elements import ELEMENTS
 
 _ROUNDING = 1e-5  # of the difference of two coordinates with six digits, as a share of them
 _FLANK_ELEMENTS = 4.0  # a flank is followed if so many fit within the control radius
@@ -96,6 +98,18 @@ def corner_nodes(field: Field, selected: Flags, scale: float) -> CornerNodes:
     edges = _components(rows, len(nodes))
     everything = CornerNodes(paths, np.degrees(angles), sizes, summed(lengths), edges, side_cells)
     return everything.subset(selected[nodes] & paths.normals.any(axis=1))
+
+
+def nearest_edges(body: Body, points: Floats) -> tuple[Floats, Integers]:
+    """How far [mm] each point lies from a sharp edge, and which of `surface.corners` that is."""
+    nodes = body.surface.corners.nodes
+    places = body.points[nodes]
+    is_straight = nodes[:, 2] == nodes[:, 0]
+    places[is_straight, 2] = places[is_straight, :2].mean(axis=1)
+    steps = STEPS if body.model == "3d" else STEPS[:2]
+    curves = ELEMENTS["line3"].shape(2.0 * steps[:, None] - 1.0) @ places
+    offsets, nearest = nearest_curves(curves, points)
+    return np.linalg.norm(offsets, axis=1), nearest
 
 
 def polar_tensors(rays: FocusPaths, distances: Floats) -> Floats:

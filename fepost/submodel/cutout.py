@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array, diags_array
+from scipy.spatial import KDTree
 
 from fepost.field.arrays import Flags, Floats, Integers
 from fepost.field.body import Body
 from fepost.field.cell_maps import MARGIN
 from fepost.field.faces import FaceBlock, boundary_faces, nodes_on
-from fepost.field.mesh import CRACK, CUT, FREE, MIRROR, Mesh
+from fepost.field.mesh import CRACK, CUT, FREE, MIRROR, Mesh, cells_by_type
+from fepost_readers.elements import ELEMENTS
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +47,24 @@ class Cutout:
     def radius(self) -> float:
         """From the centre to the cut [mm]; infinite if this is the whole body."""
         return float(self.distances[self.on_cut].min(initial=np.inf))
+
+    def near_cut(self, reach: float) -> Flags:
+        """The nodes within two cells of the cut, or within `reach` [mm] of it."""
+        points = self.mesh.points
+        distances = KDTree(points[self.on_cut]).query(points, distance_upper_bound=reach)[0]
+        return self.grown(self.grown(self.on_cut)) | (distances < reach)
+
+    @cached_property
+    def hats(self) -> csr_array:
+        """(nodes, nodes): from values at the corners of cells to those at all nodes, linearly."""
+        count = len(self.nodes)
+        total = csr_array((count, count))
+        for element, _, nodes in cells_by_type(self.mesh):
+            shapes = ELEMENTS[element.family].shape(element.nodes)
+            own, corners = np.nonzero(np.abs(shapes) > 1e-9)
+            places = nodes[:, own].ravel(), nodes[:, corners].ravel()
+            total += csr_array((np.tile(shapes[own, corners], len(nodes)), places), (count, count))
+        return csr_array(diags_array(1.0 / total.sum(axis=1)) @ total)
 
     def grown(self, flags: Flags) -> Flags:
         """The flagged nodes and all that share a cell with one."""

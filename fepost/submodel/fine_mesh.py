@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array, eye_array, vstack
+from scipy.sparse import csc_array, csr_array
 
 from fepost.field.arrays import Flags, Floats, Integers
+from fepost.field.creases import edge_keys
 from fepost.field.faces import FaceBlock, boundary_faces, nodes_on
-from fepost.field.mesh import CRACK, CUT, FREE, Mesh, build_mesh
+from fepost.field.mesh import CUT, FREE, Mesh, build_mesh
 from fepost.field.shapes import FACE_COUNTS, HALF_SPACES
-from fepost.submodel.bisection import Simplices, edge_keys
+from fepost.submodel.bisection import Simplices
 from fepost.submodel.cutout import Cutout
 from fepost.submodel.geometry import Geometry
 from fepost_readers import CellBlock
@@ -19,36 +20,28 @@ from fepost_readers.elements import ELEMENTS, ElementType
 
 @dataclass(frozen=True, eq=False)
 class FineMesh:
-    """Corner nodes come first, and keep their order however far the mesh is refined."""
+    """Corner nodes come first."""
 
     cutout: Cutout
     mesh: Mesh
     block: CellBlock
     order: Integers  # for each cell of `mesh`, its row in `block`
-    edge_ends: Integers  # of each middle node
     interpolation: csr_array  # (nodes, nodes of the cutout): its shape functions
     parents: Integers  # for each cell of `mesh`, the cutout's cell
     parent_sides: Integers  # (cells, faces): the face of that cell which a face lies in, or -1
+    cell_sizes: Floats  # the longest edge [mm] of each cell, or of what it is a slice of
 
     @property
     def element(self) -> ElementType:
         return ELEMENTS[self.block.type]
 
-    @property
-    def corner_count(self) -> int:
-        return len(self.mesh.points) - len(self.edge_ends)
-
     @cached_property
     def on_cut(self) -> Flags:
         return nodes_on(boundary_faces(self.mesh, (CUT,)), len(self.mesh.points))
 
-    @cached_property
-    def linear_to_quadratic(self) -> csr_array:
-        """(nodes, corner nodes)."""
-        count = self.corner_count
-        ends = self.edge_ends
-        halves = np.full(ends.size, 0.5), ends.ravel(), 2 * np.arange(len(ends) + 1)
-        return vstack([eye_array(count), csr_array(halves, (len(ends), count))], format="csr")
+    @property
+    def cell_centres(self) -> Floats:
+        return self.mesh.points[self.mesh.nodes[:, : self.element.corners]].mean(axis=1)
 
     @cached_property
     def own_nodes(self) -> Integers:
@@ -64,17 +57,9 @@ class FineMesh:
         """The nodes in a corner, an edge, a face or a cell of which all nodes are flagged."""
         return abs(self.interpolation) @ (~flags).astype(float) == 0.0
 
-    def faces_within(self, faces: tuple[FaceBlock, ...]) -> tuple[FaceBlock, ...]:
-        """The faces that lie in some free `faces` of the cutout."""
-        is_chosen = np.zeros(self.cutout.mesh.neighbours.shape, bool)
-        for block in faces:
-            is_chosen[block.cells, block.sides] = True
-        return tuple(
-            block.subset(
-                is_chosen[self.parents[block.cells], self.parent_sides[block.cells, block.sides]]
-            )
-            for block in boundary_faces(self.mesh, (FREE, CRACK))
-        )
+    def faces(self, *across: int) -> FaceBlock | None:
+        """Those with one of the codes `across` for a neighbour."""
+        return next(iter(boundary_faces(self.mesh, across)), None)
 
 
 def fine_mesh(geometry: Geometry, simplices: Simplices) -> FineMesh:
@@ -82,7 +67,7 @@ def fine_mesh(geometry: Geometry, simplices: Simplices) -> FineMesh:
     element = simplices.element
     used, first_corners, corners = np.unique(simplices.corners, True, True)
     corners = corners.reshape(simplices.corners.shape)
-    keys, first_middles, middles = np.unique(edge_keys(corners[:, element.edges]), True, True)
+    _, first_middles, middles = np.unique(edge_keys(corners[:, element.edges]), True, True)
     nodes = np.hstack([corners, len(used) + middles.reshape(len(corners), -1)]).astype(np.int32)
 
     rows, places = np.divmod(first_corners, element.corners)
@@ -103,10 +88,10 @@ def fine_mesh(geometry: Geometry, simplices: Simplices) -> FineMesh:
         mesh._replace(mirrors=cutout.mesh.mirrors),
         block,
         order,
-        np.column_stack([keys >> 32, keys & 0xFFFFFFFF]),
         _interpolation(cutout, cells, naturals),
         parents,
         sides,
+        simplices.longest_edges[order],
     )
 
 

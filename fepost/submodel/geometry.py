@@ -6,9 +6,9 @@ import numpy as np
 
 from fepost.field.arrays import Floats, Integers
 from fepost.field.cell_maps import DETERMINANT
+from fepost.field.creases import edge_keys
 from fepost.field.mesh import cells_by_type
 from fepost.field.strain import slopes_at
-from fepost.submodel.bisection import edge_keys
 from fepost.submodel.cutout import Cutout
 from fepost.submodel.rounding import bulges
 from fepost_readers.elements import BY_KIND, ElementType

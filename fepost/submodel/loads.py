@@ -1,241 +1,85 @@
-"""What loads a cutout, read from its displacements.
+"""What loads and holds a cutout, read from its displacements.
 
-The nodal forces K u of a solved mesh vanish wherever nothing acts on it. What is left shows the
-pressure faces, the point loads, a body force, and the forces that cross the cut.
+The nodal forces K u of a solved mesh are its loads, its contact forces and the forces across the
+cut. Each cell's are in equilibrium, so all are kept: a small force on a long arm is the load.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.sparse import coo_array, csr_array, diags_array, eye_array
-from scipy.sparse.linalg import splu
 
 from fepost.field.arrays import Flags, Floats, Integers, dots, normalised
-from fepost.field.cubature import gauss_points
 from fepost.field.faces import FaceBlock, nodes_on
-from fepost.field.hooke import Elasticity
-from fepost.field.mesh import REVOLVED, Mesh, cells_by_type
+from fepost.field.mesh import REVOLVED, Mesh, cells_by_type, some_cells
 from fepost.field.stiffness import Formulation, element_matrices, formulations_of
-from fepost.field.strain import axes_of, slopes_at, solver_rule
-from fepost.field.tensors import as_matrices
+from fepost.field.strain import axes_of
+from fepost.submodel.assembly import thermal_forces
+from fepost.submodel.cases import LocalCase
 from fepost.submodel.cutout import Cutout
-from fepost_readers.elements import ELEMENTS
+from fepost.submodel.materials import Materials
 
-# Forces are given as shares of those that the cells about their node exert.
-_LEAST_FACE_FORCE = 0.002
-_STRONG_FORCE = 0.05
-_LEAST_POINT_FORCE = 0.15
-_PLAIN_FORCE = 0.8  # a point force that no other formulation of the elements would explain
-_ABOVE_NOISE = 6.0  # times the median force at nodes that should have none
-BALANCED = 0.02  # that median force, if the formulation is the solver's
-EXACT = 1e-3  # up to this the forces are trusted; beyond, stress must bear out a traction
-_SHOWN = 0.3
-_ROUNDING = 1e-5  # of a displacement with six digits
-_ENOUGH_INNER = 0.05  # the share of nodes inside the body that can show the noise
+_STILL = 1e-9  # of the largest displacement
+_CHUNK = 500  # cells at a time
+_QUIET = 1e-3  # the noise that leaves the stress as it is
+_ROUNDING = 2e-6  # of a displacement with six digits
+_SWEEPS = 25
+_EDITED = 0.03  # of a force, or of the work of all
+_PEAK_NOISE = 30.0  # times the usual
+
+Cells = list[tuple[Integers, Floats]]  # the nodes and the stiffness matrices of some at a time
 
 
 @dataclass(frozen=True, eq=False)
 class Loads:
-    """One load case. Arrays run over the cutout's nodes; forces are per radian, or per mm."""
+    """At the nodes of a cutout. Forces are per radian, or per mm of depth."""
 
-    is_loaded: Flags  # for each free face, the blocks laid end to end
-    is_strong: Flags  # the nodes whose force no rounding or quadrature could explain
-    pressure: Floats  # [MPa]
-    traction: Floats  # (nodes, axes) [MPa], beside the pressure
-    body_force: Floats  # (nodes, axes) [N/mm³]
-    point_forces: Floats  # (nodes, axes) [N]
-    cut_forces: Floats  # (nodes, axes) [N]: what the rest of the body exerts
+    forces: Floats  # (cases, nodes, axes) [N], without the reactions of supports
+    is_prescribed: Flags  # (nodes, axes): that displacement is given, in all cases
+    supports: Floats  # (nodes, axes, axes): projections on those, and across symmetry planes
+    noise: float  # the usual force where none should be, as a share of those that meet there
+    scales: Floats  # (cases, nodes): the size of those [N]
+    energies: Floats  # (cases,): u K u [N mm]
 
-
-@dataclass(frozen=True, eq=False)
-class Balance:
-    """The nodal forces of a cutout, if its elements have this formulation."""
-
-    cutout: Cutout
-    law: Elasticity
-    formulation: Formulation
-    supports: Floats  # (nodes, axes, axes): projections on the directions that are held
-
-    @cached_property
-    def _matrices(self) -> list[tuple[Integers, Floats]]:
-        mesh = self.cutout.mesh
-        found = []
-        for element, _, nodes in cells_by_type(mesh):
-            kind = self.formulation if self.formulation in formulations_of(element) else "full"
-            matrices = element_matrices(element, mesh.points[nodes], self.law, mesh.space, kind)
-            size = nodes.shape[1] * element.dimension
-            found.append((nodes, matrices.reshape(-1, size, size)))
-        return found
-
-    @cached_property
-    def is_known(self) -> Flags:
-        """The nodes at which no reaction hides the load."""
-        held_axes = np.trace(self.supports, axis1=1, axis2=2)
-        return ~self.cutout.on_cut & (held_axes < self.supports.shape[1] - 0.5)
-
-    def forces(self, displacement: Floats) -> tuple[Floats, Floats]:
-        """Nodal forces less reactions, and the size of the forces that meet at each node [N]."""
-        forces = np.zeros_like(displacement)
-        scales = np.zeros(len(displacement))
-        for nodes, matrices in self._matrices:
-            moves = displacement[nodes].reshape(len(nodes), -1)
-            own = (matrices @ moves[..., None]).reshape(*nodes.shape, -1)
-            np.add.at(forces, nodes, own)
-            rounding = _ROUNDING * np.abs(np.diagonal(matrices, 0, 1, 2) * moves).max(axis=1)
-            sizes = np.sqrt(dots(own, own)).mean(axis=1) + rounding / _LEAST_FACE_FORCE
-            np.maximum.at(scales, nodes, sizes[:, None])
-        return self._free_part(forces), scales + 1e-300
-
-    def noise(self, displacement: Floats) -> float:
-        """How far this formulation is from the solver's: the usual force where none should be."""
-        forces, scales = self.forces(displacement)
-        forces -= self._free_part(self._volumes @ self._body_force(forces, scales))
-        return self._noise(np.linalg.norm(forces, axis=1) / scales)
-
-    def loads(self, displacement: Floats, stress: Floats) -> Loads:
-        forces, scales = self.forces(displacement)
-        body_force = self._body_force(forces, scales)
-        forces -= self._free_part(self._volumes @ body_force)
-        shares = np.linalg.norm(forces, axis=1) / scales
-        usual = self._noise(shares)
-        noise = _ABOVE_NOISE * usual
-        least = max(noise, _LEAST_FACE_FORCE)
-        is_strong = shares > _STRONG_FORCE
-        is_pushed = shares > np.maximum(2.0 * self._noise_beneath(shares), least)
-        if usual > EXACT:
-            is_false = self._is_free(forces, stress) & (shares > _LEAST_FACE_FORCE)
-            is_pushed &= ~is_false
-            forces[is_false & (not body_force.any())] = 0.0  # else it is that force's share
-        is_loaded = self._loaded_faces(is_pushed)
-        pressure, traction, on_faces = self._tractions(forces, is_loaded)
-        forces -= self._free_part(on_faces)
-        shares = np.linalg.norm(forces, axis=1) / scales * self.is_known
-        is_point = shares > max(noise, _LEAST_POINT_FORCE if usual <= EXACT else _PLAIN_FORCE)
-        if usual < BALANCED and (shares * ~is_point).max() > _LEAST_FACE_FORCE:
-            body_force += self._spread(forces * (~self.cutout.on_cut & ~is_point)[:, None])
-        return Loads(
-            is_loaded,
-            is_strong,
-            pressure,
-            traction,
-            body_force,
-            forces * is_point[:, None],
-            forces * self.cutout.on_cut[:, None],
-        )
-
-    def _spread(self, forces: Floats) -> Floats:
-        """A force per volume, linear in each cell, with the same resultants: no force is lost.
-
-        The rounding of displacements gives corners and middle nodes opposite forces, which cancel.
-        """
-        hats = corner_functions(self.cutout.mesh)
-        volumes = hats.T @ self._volumes.sum(axis=1)
-        return hats @ ((hats.T @ forces) / np.where(volumes > 0.0, volumes, np.inf)[:, None])
-
-    def _free_part(self, vectors: Floats) -> Floats:
-        return vectors - (self.supports @ vectors[..., None])[..., 0]
-
-    @cached_property
-    def _is_inner(self) -> Flags:
-        return self.is_known & ~nodes_on(self.cutout.free_faces, len(self.is_known))
-
-    def _noise(self, shares: Floats) -> float:
-        """A wall one element thick has no inner nodes, but seldom loads on most of the others."""
-        if self._is_inner.sum() >= _ENOUGH_INNER * self.is_known.sum() > 0:
-            return float(np.median(shares[self._is_inner]))
-        return float(np.quantile(shares[self.is_known], 0.25)) if self.is_known.any() else 0.0
-
-    @cached_property
-    def _volumes(self) -> csr_array:
-        return volume_matrix(self.cutout.mesh)
-
-    def _body_force(self, forces: Floats, scales: Floats) -> Floats:
-        """Weight, spin or inertia, linear in place; none unless it explains the inner forces."""
-        points = self.cutout.mesh.points
-        axes = forces.shape[1]
-        basis = np.column_stack([np.ones(len(points)), (points - points.mean(axis=0))[:, :axes]])
-        terms, shares = (values / scales[:, None] for values in (self._volumes @ basis, forces))
-        factors = np.zeros((axes + 1, axes))
-        before = 0.0
-        after = 0.0
-        for axis in range(axes):
-            rows = np.flatnonzero(self._is_inner & (self.supports[:, axis, axis] < 1e-6))
-            if len(rows) >= 2 * len(factors):
-                factors[:, axis] = np.linalg.lstsq(terms[rows], shares[rows, axis], 1e-6)[0]
-                before += (shares[rows, axis] ** 2).sum()
-                after += ((shares[rows, axis] - terms[rows] @ factors[:, axis]) ** 2).sum()
-        return basis @ factors * (after < 0.5 * before)
-
-    def _is_free(self, forces: Floats, stress: Floats) -> Flags:
-        """The surface nodes whose stress shows next to none of the traction that `forces` do."""
-        faces = self.cutout.free_faces
-        axes = forces.shape[1]
-        if not faces:
-            return np.zeros(len(forces), bool)
-        pushes = face_matrices(self.cutout.mesh, faces)[1]
-        tensors = as_matrices(stress)
-        shown = sum(push @ tensors[:, :axes, axis] for axis, push in enumerate(pushes))
-        is_weak = np.linalg.norm(shown, axis=1) < _SHOWN * np.linalg.norm(forces, axis=1)
-        return is_weak & nodes_on(faces, len(forces)) & ~self.cutout.on_cut
-
-    def _noise_beneath(self, shares: Floats) -> Floats:
-        """For each node, the largest force at an inner node of its cells."""
-        nodes = self.cutout.mesh.nodes
-        found = np.zeros(len(shares))
-        np.maximum.at(found, nodes, (shares * self._is_inner)[nodes].max(axis=1, keepdims=True))
-        return np.minimum(found, BALANCED)
-
-    def _loaded_faces(self, is_pushed: Flags) -> Flags:
-        """Those with a force at every node that can tell. A quadratic face's corners cannot."""
-        flags: list[ArrayLike] = [np.zeros(0, bool)]
-        for block in self.cutout.free_faces:
-            corners = block.element.corners
-            nodes = block.nodes[:, corners:] if block.nodes.shape[1] > corners else block.nodes
-            known = self.is_known[nodes]
-            flags.append((is_pushed[nodes] | ~known).all(axis=1) & known.any(axis=1))
-        return np.concatenate(flags)
-
-    def _tractions(self, forces: Floats, is_loaded: Flags) -> tuple[Floats, Floats, Floats]:
-        """Nodal pressures and further tractions on the loaded faces, and the forces of both."""
-        pressure = np.zeros(len(forces))
-        traction = np.zeros_like(forces)
-        if not is_loaded.any():
-            return pressure, traction, traction
-        faces = chosen_faces(self.cutout.free_faces, is_loaded)
-        areas, pushes = face_matrices(self.cutout.mesh, faces)
-        on_faces = nodes_on(faces, len(forces))
-        is_known = on_faces & self.is_known
-        axes = forces.shape[1]
-
-        # Least squares for the pressure, which stays level where no force tells otherwise.
-        nodes = np.flatnonzero(on_faces)
-        sizes = areas.diagonal() + 1e-300
-        weights = (np.eye(axes) - self.supports) * (is_known / sizes)[:, None, None]
-        rows = [
-            csr_array(sum(diags_array(weights[:, i, j]) @ pushes[j] for j in range(axes)))[:, nodes]
-            for i in range(axes)
-        ]
-        links = (areas[nodes][:, nodes] != 0).astype(float)
-        smoothing = diags_array(links.sum(axis=1)) - links + 1e-6 * eye_array(len(nodes))
-        matrix = sum(row.T @ row for row in rows) + 1e-4 * smoothing
-        right = sum(row.T @ (forces[:, i] * is_known / sizes) for i, row in enumerate(rows))
-        pressure[nodes] = splu(matrix.tocsc()).solve(right)
-        pushed = np.column_stack([push @ pressure for push in pushes])
-
-        known = np.flatnonzero(is_known)
-        rest = self._free_part(forces - pushed)[known]
-        matrix = areas[known][:, known] + diags_array(1e-9 * sizes[known])
-        traction[known] = splu(matrix.tocsc()).solve(rest)
-        return pressure, traction, pushed + areas @ traction
+    def agree_with(self, forces: Floats, case: int, displacement: Floats) -> bool:
+        """Whether other nodal `forces` differ only by noise: a deck may have been edited."""
+        misses = forces - self.forces[case]
+        shares = np.linalg.norm(misses, axis=1) / (self.scales[case] + np.median(self.scales[case]))
+        is_near = shares.max() < _EDITED + _PEAK_NOISE * self.noise
+        return bool(is_near and abs(np.vdot(misses, displacement)) < _EDITED * self.energies[case])
 
 
-def balance_of(cutout: Cutout, law: Elasticity, supports: Floats, displacement: Floats) -> Balance:
-    """With the formulation that the solver seems to have used."""
-    kinds = [kind for e, _, _ in cells_by_type(cutout.mesh) for kind in formulations_of(e)]
-    balances = (Balance(cutout, law, kind, supports) for kind in dict.fromkeys(kinds))
-    return min(balances, key=lambda balance: balance.noise(displacement))
+def loads_of(cutout: Cutout, materials: Materials, cases: list[LocalCase]) -> Loads:
+    """With the formulation of the elements that the solver seems to have used."""
+    moves = np.array([case.displacement for case in cases])
+    is_still = np.abs(moves) <= _STILL * np.abs(moves).max(axis=(1, 2), keepdims=True)
+    is_prescribed = (is_still | [case.is_moved for case in cases]).all(axis=0)
+    supports = supports_of(cutout.mesh, cutout.mirror_faces, is_prescribed)
+    thermal = np.zeros_like(moves)
+    for forces, case in zip(thermal, cases, strict=True):
+        if case.thermal_strain is not None:
+            laws = materials.laws, materials.of_cells
+            forces[:] = thermal_forces(
+                cutout.mesh, *laws, case.thermal_strain.at(cutout.mesh.points), as_solver=True
+            )
+
+    def by(formulation: Formulation) -> tuple[float, Formulation]:
+        forces, scales = _nodal_forces(_cells(cutout.mesh, materials, formulation), moves)
+        return _noise(cutout, free_part(forces - thermal, supports), scales), formulation
+
+    kinds = dict.fromkeys(k for e, _, _ in cells_by_type(cutout.mesh) for k in formulations_of(e))
+    cells = _cells(cutout.mesh, materials, min(map(by, kinds))[1] if len(kinds) > 1 else "full")
+    forces, scales = _nodal_forces(cells, moves)
+    energies = np.abs(np.einsum("cna,cna->c", forces, moves))
+    forces = free_part(forces - thermal, supports)
+    if (noise := _noise(cutout, forces, scales)) > _QUIET:
+        forces = _without_rounding(cutout, cells, supports, moves, forces)
+    return Loads(forces, is_prescribed, supports, noise, scales, energies)
+
+
+def free_part(vectors: Floats, supports: Floats) -> Floats:
+    """Of `vectors` (..., nodes, axes), what lies in no direction that is held."""
+    return vectors - (supports @ vectors[..., None])[..., 0]
 
 
 def supports_of(mesh: Mesh, mirror_faces: tuple[FaceBlock, ...], held: Flags) -> Floats:
@@ -252,50 +96,67 @@ def supports_of(mesh: Mesh, mirror_faces: tuple[FaceBlock, ...], held: Flags) ->
     return spans
 
 
-def chosen_faces(blocks: tuple[FaceBlock, ...], flags: Flags) -> tuple[FaceBlock, ...]:
-    parts = np.split(flags, np.cumsum([len(block) for block in blocks]))
-    return tuple(b.subset(part) for b, part in zip(blocks, parts, strict=False) if part.any())
+def _cells(mesh: Mesh, materials: Materials, formulation: Formulation) -> Cells:
+    found = []
+    for material, law in enumerate(materials.laws):
+        for element, _, every in cells_by_type(some_cells(mesh, materials.of_cells == material)):
+            kind = formulation if formulation in formulations_of(element) else "full"
+            for nodes in np.split(every, range(_CHUNK, len(every), _CHUNK)):
+                matrices = element_matrices(element, mesh.points[nodes], law, mesh.space, kind)
+                found.append((nodes, matrices))
+    return found
 
 
-def face_matrices(mesh: Mesh, faces: tuple[FaceBlock, ...]) -> tuple[csr_array, list[csr_array]]:
-    """From nodal tractions to nodal forces; and from nodal pressures to those along each axis."""
-    parts = []
-    for block in faces:
-        naturals, weights = gauss_points(block.element.family, 3)
-        shapes = block.element.shape(naturals)
-        vectors = block.area_vectors(naturals)
-        if mesh.space == REVOLVED:
-            vectors = vectors * (block.coordinates[..., 0] @ shapes.T)[..., None]
-        sizes = np.dstack([np.linalg.norm(vectors, axis=2), -vectors[..., : axes_of(mesh)]])
-        products = np.einsum("fqk,q,qa,qb->kfab", sizes, weights, shapes, shapes, optimize=True)
-        parts.append([_scattered(block.nodes, each, len(mesh.points)) for each in products])
-    areas, *pushes = (sum(column[1:], column[0]) for column in zip(*parts, strict=True))
-    return areas, pushes
+def _pushes(cells: Cells, moves: Floats) -> Iterator[tuple[Integers, Floats]]:
+    """The nodes of some cells at a time, and the forces on each of `moves` (nodes, axes)."""
+    for nodes, matrices in cells:
+        own = moves[nodes]
+        yield nodes, (matrices @ own.reshape(len(nodes), -1, 1)).reshape(own.shape)
 
 
-def volume_matrix(mesh: Mesh) -> csr_array:
-    """From a nodal force per volume to nodal forces."""
-    parts = []
-    for element, _, nodes in cells_by_type(mesh):
-        naturals, weights = solver_rule(element)
-        shapes = element.shape(naturals)
-        volumes = slopes_at(element, mesh.points[nodes], naturals, mesh.space).measures * weights
-        products = (shapes.T * volumes[:, None]) @ shapes
-        parts.append(_scattered(nodes, products, len(mesh.points)))
-    return sum(parts[1:], parts[0])
+def _times(cells: Cells, moves: Floats) -> Floats:
+    """K u (cases, nodes, axes) [N]."""
+    forces = np.zeros_like(moves)
+    for total, own in zip(forces, moves, strict=True):
+        for nodes, pushes in _pushes(cells, own):
+            for axis in range(total.shape[1]):
+                total[:, axis] += np.bincount(nodes.ravel(), pushes[..., axis].ravel(), len(total))
+    return forces
 
 
-def corner_functions(mesh: Mesh) -> csr_array:
-    """(nodes, nodes): from values at the corners to those at all nodes, linearly."""
-    parts = []
-    for element, _, nodes in cells_by_type(mesh):
-        shapes = np.zeros((len(element.nodes),) * 2)
-        shapes[:, : element.corners] = ELEMENTS[element.family].shape(element.nodes)
-        parts.append(_scattered(nodes, np.tile(shapes, (len(nodes), 1, 1)), len(mesh.points)))
-    total = sum(parts[1:], parts[0])
-    return csr_array(diags_array(1.0 / total.sum(axis=1)) @ total)
+def _nodal_forces(cells: Cells, moves: Floats) -> tuple[Floats, Floats]:
+    """K u, and the size of the forces that meet at each node [N]."""
+    scales = np.full(moves.shape[:2], 1e-300)
+    for scale, own in zip(scales, moves, strict=True):
+        for nodes, pushes in _pushes(cells, own):
+            np.maximum.at(scale, nodes, np.sqrt(dots(pushes, pushes)).mean(axis=1, keepdims=True))
+    return _times(cells, moves), scales
 
 
-def _scattered(nodes: Integers, matrices: Floats, count: int) -> csr_array:
-    rows, columns = np.broadcast_arrays(nodes[:, :, None], nodes[:, None])
-    return coo_array((matrices.ravel(), (rows.ravel(), columns.ravel())), (count, count)).tocsr()
+def _without_rounding(
+    cutout: Cutout, cells: Cells, supports: Floats, moves: Floats, forces: Floats
+) -> Floats:
+    """The forces of those displacements that round to the same, and are most nearly in balance.
+
+    Small cells turn rounding into large forces. The new ones are K u still, so no load is lost.
+    """
+    bounds = _ROUNDING * np.abs(moves) * ~cutout.on_cut[:, None]
+    absolute = [(nodes, np.abs(matrices)) for nodes, matrices in cells]
+    steps = 1.0 / _times(absolute, np.ones_like(moves[:1])).max(axis=2, keepdims=True)
+    change = last = np.zeros_like(moves)
+    for sweep in range(_SWEEPS):  # projected gradients, with Nesterov's momentum
+        ahead = change + sweep / (sweep + 3.0) * (change - last)
+        last = change
+        change = ahead - steps * free_part(forces + _times(cells, ahead), supports)
+        change = free_part(np.clip(change, -bounds, bounds), supports)
+    return free_part(forces + _times(cells, change), supports)
+
+
+def _noise(cutout: Cutout, forces: Floats, scales: Floats) -> float:
+    """A wall one element thick has no inner nodes, but seldom loads on most of the others."""
+    shares = np.linalg.norm(forces, axis=2) / scales
+    is_known = ~cutout.on_cut
+    is_inner = is_known & ~nodes_on(cutout.free_faces, len(is_known))
+    if 20 * is_inner.sum() >= is_known.sum():
+        return float(np.median(shares[:, is_inner], axis=1).max())
+    return float(np.quantile(shares[:, is_known], 0.25, axis=1).max())

@@ -11,9 +11,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
 from fepost.field.arrays import Flags, Floats, Integers, dots, normalised, sum_at
-from fepost.field.creases import Creases, corner_table, find_creases
+from fepost.field.creases import Creases, corner_table, edge_keys, find_creases
 from fepost.field.faces import FaceBlock
-from fepost.submodel.bisection import edge_keys
 from fepost.submodel.cutout import Cutout
 
 _COPLANAR = np.cos(np.radians(0.2))
@@ -68,7 +67,7 @@ def _places(corners: Integers, faces: Integers, nodes: Integers) -> Integers:
 
 def _fans(corners: Integers, creases: Creases) -> tuple[Integers, int]:
     """For each corner of each face, the fan of faces about its node that share one true normal."""
-    rows = np.flatnonzero(creases.is_facet & ~creases.is_mirrored)
+    rows = np.flatnonzero(creases.is_smooth & ~creases.is_mirrored)
     ends = creases.nodes[rows, :2]
     faces = creases.rims.faces
     one, other = (_places(corners, faces[r[rows]], ends) for r in (creases.one, creases.other))
@@ -102,7 +101,7 @@ def _normals(
     on_flat = np.bincount(fans[is_level].ravel(), minlength=count) > 0
     guesses[on_flat] = normalised(sum_at(fans[is_level], angled[is_level], count))[on_flat]
 
-    rows = np.flatnonzero(creases.is_facet & creases.is_mirrored)
+    rows = np.flatnonzero(creases.is_smooth & creases.is_mirrored)
     mirrored = _places(corners, creases.rims.faces[creases.one[rows]], creases.nodes[rows, :2])
     planes = np.repeat(creases.rims.normal[creases.other[rows]], 2, axis=0)
 

@@ -1,107 +1,243 @@
-"""The stress on a fine mesh of a cutout.
+"""The stress on a fine mesh of a cutout, and what the mesh itself shows of its error.
 
-The unknowns are corrections to the parent's displacements. The cut carries the parent's nodal
-forces where those are known: a coarse mesh is too stiff, which spoils its displacements but not its
-equilibrium. Otherwise the cut is held where the parent has it. The truth lies between the two.
+The cut carries the parent's nodal forces: a coarse mesh is too stiff, which spoils its
+displacements but not its equilibrium.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import bsr_array, diags_array
-from scipy.sparse.linalg import splu
+from scipy.sparse import bsr_array
 
-from fepost.field.arrays import Flags, Floats
-from fepost.field.faces import boundary_faces, nodes_on
-from fepost.field.mesh import CUT, MIRROR
-from fepost.field.strain import axes_of, nodal_strain
-from fepost.submodel.assembly import assemble
+from fepost.field.arrays import Flags, Floats, Integers, dots
+from fepost.field.faces import boundary_faces
+from fepost.field.hooke import ENGINEERING, UNIT, stress_of
+from fepost.field.mesh import MIRROR
+from fepost.field.strain import (
+    Slopes,
+    extrapolation,
+    forces_of,
+    nodal_mean,
+    slopes_at,
+    solver_rule,
+    strain_at,
+)
+from fepost.submodel.assembly import assemble, thermal_forces
+from fepost.submodel.cases import LocalCase
+from fepost.submodel.cholesky import Cholesky
+from fepost.submodel.dissection import dissect
 from fepost.submodel.fine_mesh import FineMesh
-from fepost.submodel.loads import Loads, chosen_faces, face_matrices, supports_of, volume_matrix
-from fepost.submodel.physics import Physics
-from fepost.submodel.solver import diagonal_slots, solve
+from fepost.submodel.loads import Loads, free_part, supports_of
+from fepost.submodel.materials import Materials
+from fepost.submodel.transfer import Tractions, fine_forces
 
-# Springs, as multiples of the stiffness at their node.
-_RIGID = 1e8
-_SLACK = 1e-6  # only enough to keep a loaded patch from drifting
+_TINY = 1e-300
+_ALIGNED = 0.5  # the cosine between two errors in a cell; in many cells they even cancel
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    physics: Physics
+    """Errors are those of all cases together, each scaled by its usual stress."""
+
     fine: FineMesh
+    materials: Materials
+    cases: list[LocalCase]
+    loads: Loads
+    tractions: Tractions
 
-    def stresses(self, *, is_cut_held: bool) -> Floats:
-        """(cases, nodes, 6) [MPa]. Next to the cut they are the parent's."""
-        physics = self.physics
+    @cached_property
+    def displacements(self) -> Floats:
+        """(cases, nodes, axes) [mm]."""
+        return self._solved(self._start, self._supports, self._factor)
+
+    @cached_property
+    def stresses(self) -> Floats:
+        """(cases, nodes, 6) [MPa]. On the cut they are the parent's."""
         fine = self.fine
-        stiffness = self._stiffness
-        start = np.array([fine.interpolation @ case.displacement for case in physics.cases])
-        forces = np.array([self._forces(loads) for loads in physics.loads])
-        forces -= (stiffness @ start.reshape(len(start), -1).T).T.reshape(start.shape)
-
-        held = fine.on_cut | self._at_point_forces
-        supports = self._supports.copy()
-        if is_cut_held:
-            supports[held] = np.eye(start.shape[2])
-        forces -= (supports @ forces[..., None])[..., 0]
-        springs = _RIGID * supports
-        springs[held if held.any() else slice(None)] += _SLACK * np.eye(start.shape[2])
-        slots = diagonal_slots(stiffness)
-        diagonal = stiffness.data[slots]
-        stiffness.data[slots] += springs * diagonal.max(axis=(1, 2), keepdims=True)
-        moves = start + solve(stiffness, forces, fine.linear_to_quadratic)
-        stiffness.data[slots] = diagonal  # a copy of the whole would double the memory
-
-        stresses = physics.law.stress(nodal_strain(fine.mesh, moves))
-        for stress, case in zip(stresses, physics.cases, strict=True):
+        stresses = self._at_nodes(self._at_points)
+        for stress, case in zip(stresses, self.cases, strict=True):
             stress[fine.on_cut] = (fine.interpolation @ case.stress)[fine.on_cut]
         return stresses
 
     @cached_property
+    def stress_sizes(self) -> Floats:
+        """At each node."""
+        return self._size(self.stresses)
+
+    @cached_property
+    def jumps(self) -> Floats:
+        """At each node, how far the stress of its cells departs from their mean.
+
+        Source: Zienkiewicz and Zhu, Int. J. Numer. Meth. Eng. 24, 1987.
+        """
+        nodes = self.fine.mesh.nodes
+        squares = np.broadcast_to(self._cell_jumps[:, None, None] ** 2, (*nodes.shape, 1))
+        return np.sqrt(nodal_mean(nodes, squares, len(self.fine.mesh.points))[:, 0])
+
+    @cached_property
+    def uneven_loads(self) -> Floats:
+        """At each node of the cutout, the traction that is no even pressure on a face."""
+        tractions = self._forces[1] / self._scales[:, None, None]
+        return np.sqrt(dots(tractions, tractions).sum(axis=0))
+
+    def pollution(self, weights: Floats) -> Floats:
+        """For each cell, the share by which its error may change the stress in a region.
+
+        `weights` at the nodes mark the region. A cell counts by its own error times that of the
+        region's influence function (Babuška and others, Int. J. Numer. Meth. Eng. 38, 1995).
+        """
+        fine = self.fine
+        naturals, rule = solver_rule(fine.element)
+        at_points = weights[fine.mesh.nodes] @ fine.element.shape(naturals).T
+        weighted = at_points[..., None] * self._at_points
+        forces = np.zeros_like(self.displacements)
+        for own, stress in zip(forces, weighted, strict=True):
+            np.add.at(own, fine.mesh.nodes, forces_of(self._slopes, rule, stress))
+        influence = self._factor.solve(free_part(forces, self._supports))
+        jumps = self._jumps_of(self._stress_at_points(influence))
+        compliances = 1.0 / np.array([law.shear for law in self.materials.laws])[self._materials]
+        weighed = self._volumes * compliances
+        total = weighed @ (at_points * self._size(self._at_points) ** 2).mean(axis=1)
+        return _ALIGNED * weighed * self._cell_jumps * jumps / (total + _TINY)
+
+    def cut_effects(self, *, is_driven: bool) -> Floats:
+        """At each node, how much the stress changes if the cut is held in the parent's shape.
+
+        Under forces the rest of the body would soften as the patch has, so the shape is scaled by
+        as much. It is not if the body `is_driven` by displacements or temperatures.
+        """
+        start = self._start
+        if not is_driven:
+            work = (self._forces[0] * self.displacements).sum(axis=(1, 2))
+            before = (self._forces[0] * start).sum(axis=(1, 2))
+            start = start * (work / (before + _TINY))[:, None, None]
+        supports = self._supports.copy()
+        supports[self.fine.on_cut] = np.eye(start.shape[2])
+        changes = -self.displacements
+        self.release()
+        changes += self._solved(start, supports, self._factorised(supports))
+        return self._size(self._at_nodes(self._stress_at_points(changes)))
+
+    def release(self) -> None:
+        """Free the memory of the factor and the matrix. They are made again if they are needed."""
+        for name in ("_factor", "_stiffness"):
+            self.__dict__.pop(name, None)
+
+    def _solved(self, start: Floats, supports: Floats, factor: Cholesky) -> Floats:
+        """What `supports` hold stays as in `start`."""
+        forces = self._forces[0].copy()
+        for own, moves, thermal in zip(forces, start, self._thermal_strains, strict=True):
+            own -= (self._stiffness @ moves.ravel()).reshape(own.shape)
+            if thermal is not None:
+                own += thermal_forces(self.fine.mesh, self.materials.laws, self._materials, thermal)
+        return start + factor.solve(free_part(forces, supports))
+
+    @cached_property
+    def _start(self) -> Floats:
+        return np.array([self.fine.interpolation @ case.displacement for case in self.cases])
+
+    @cached_property
+    def _thermal_strains(self) -> list[Floats | None]:
+        nodes = self.fine.mesh.points, self.fine.interpolation
+        strains = (case.thermal_strain for case in self.cases)
+        return [None if each is None else each.at(*nodes) for each in strains]
+
+    @cached_property
+    def _materials(self) -> Integers:
+        return self.materials.of_cells[self.fine.parents]
+
+    @cached_property
+    def _slopes(self) -> Slopes:
+        mesh = self.fine.mesh
+        element = self.fine.element
+        return slopes_at(element, mesh.points[mesh.nodes], solver_rule(element)[0], mesh.space)
+
+    @cached_property
+    def _volumes(self) -> Floats:
+        return self._slopes.measures @ solver_rule(self.fine.element)[1]
+
+    @cached_property
+    def _forces(self) -> tuple[Floats, Floats]:
+        return fine_forces(self.fine, self.tractions, self._volumes)
+
+    @cached_property
     def _stiffness(self) -> bsr_array:
         mesh = self.fine.mesh
-        return assemble(self.fine.element, mesh.points, mesh.nodes, self.physics.law, mesh.space)
+        laws = self.materials.laws, self._materials
+        return assemble(self.fine.element, mesh.points, mesh.nodes, *laws, mesh.space)
 
     @cached_property
     def _supports(self) -> Floats:
-        held = np.column_stack([self.fine.inherited(flags) for flags in self.physics.held.T])
+        held = np.column_stack([self.fine.inherited(each) for each in self.loads.is_prescribed.T])
         return supports_of(self.fine.mesh, boundary_faces(self.fine.mesh, (MIRROR,)), held)
 
     @cached_property
-    def _at_point_forces(self) -> Flags:
-        flags = np.zeros(len(self.fine.mesh.points), bool)
-        for loads in self.physics.loads:
-            flags[self.fine.own_nodes[loads.point_forces.any(axis=1)]] = True
-        return flags
+    def _parts(self) -> Integers:
+        return dissect(self.fine.mesh)
 
-    def _forces(self, loads: Loads) -> Floats:
-        """(nodes, axes) [N]."""
-        fine = self.fine
-        cutout = self.physics.cutout
-        forces = np.zeros((len(fine.mesh.points), axes_of(fine.mesh)))
-        np.add.at(forces, fine.own_nodes, loads.point_forces)
-        if loads.body_force.any():
-            forces += volume_matrix(fine.mesh) @ (fine.interpolation @ loads.body_force)
-        if loads.is_loaded.any():
-            faces = fine.faces_within(chosen_faces(cutout.free_faces, loads.is_loaded))
-            areas, pushes = face_matrices(fine.mesh, faces)
-            pressure = fine.interpolation @ loads.pressure
-            forces += areas @ (fine.interpolation @ loads.traction)
-            forces += np.column_stack([push @ pressure for push in pushes])
-        if cutout.on_cut.any():
-            areas = face_matrices(fine.mesh, boundary_faces(fine.mesh, (CUT,)))[0]
-            forces += areas @ (fine.interpolation @ self._on_cut(loads.cut_forces))
-        return forces
+    @cached_property
+    def _factor(self) -> Cholesky:
+        return self._factorised(self._supports)
 
-    def _on_cut(self, forces: Floats) -> Floats:
-        """The nodal tractions [MPa] that give these nodal forces on the parent's faces."""
-        mesh = self.physics.cutout.mesh
-        tractions = np.zeros_like(forces)
-        faces = boundary_faces(mesh, (CUT,))
-        nodes = np.flatnonzero(nodes_on(faces, len(forces)))
-        areas = face_matrices(mesh, faces)[0][nodes][:, nodes]
-        matrix = areas + diags_array(1e-9 * areas.diagonal() + 1e-300)
-        tractions[nodes] = splu(matrix.tocsc()).solve(forces[nodes])
-        return tractions
+    def _factorised(self, supports: Floats) -> Cholesky:
+        """With each direction that is held cut loose from all others."""
+        matrix = self._stiffness.copy()
+        rows = np.arange(len(supports)).repeat(np.diff(matrix.indptr))
+        is_held = np.asarray(supports.any(axis=(1, 2)))
+        slots = np.flatnonzero(is_held[rows] | is_held[matrix.indices])
+        free = np.eye(supports.shape[1]) - supports
+        blocks = matrix.data[slots]
+        is_diagonal = rows[slots] == matrix.indices[slots]
+        springs = (is_diagonal * blocks.max(axis=(1, 2)))[:, None, None] * supports[rows[slots]]
+        matrix.data[slots] = free[rows[slots]] @ blocks @ free[matrix.indices[slots]] + springs
+        return Cholesky(matrix, self._parts)
+
+    @cached_property
+    def _at_points(self) -> Floats:
+        return self._stress_at_points(self.displacements, self._thermal_strains)
+
+    def _stress_at_points(
+        self, displacements: Floats, thermal_strains: list[Floats | None] | None = None
+    ) -> Floats:
+        """(cases, cells, integration points, 6) [MPa]."""
+        mesh = self.fine.mesh
+        shapes = self.fine.element.shape(solver_rule(self.fine.element)[0])
+        places = shapes @ mesh.points[mesh.nodes]
+        found = np.array([strain_at(self._slopes, moves[mesh.nodes]) for moves in displacements])
+        for strain, thermal in zip(found, thermal_strains or (), strict=False):
+            if thermal is not None:
+                strain -= (thermal[self._materials[:, None], mesh.nodes] @ shapes.T)[
+                    ..., None
+                ] * UNIT
+        for material, law in enumerate(self.materials.laws):
+            cells = self._materials == material
+            found[:, cells] = stress_of(law, found[:, cells], places[cells])
+        return found
+
+    def _at_nodes(self, at_points: Floats, cells: Flags | slice = slice(None)) -> Floats:
+        mesh = self.fine.mesh
+        values = extrapolation(self.fine.element) @ at_points[:, cells]
+        return np.array([nodal_mean(mesh.nodes[cells], own, len(mesh.points)) for own in values])
+
+    @cached_property
+    def _cell_jumps(self) -> Floats:
+        return self._jumps_of(self._at_points)
+
+    def _jumps_of(self, at_points: Floats) -> Floats:
+        """Of each cell. Between materials stress may rightly jump."""
+        shapes = self.fine.element.shape(solver_rule(self.fine.element)[0])
+        jumps = np.zeros(len(self._materials))
+        for material in range(len(self.materials.laws)):
+            cells = self._materials == material
+            smooth = shapes @ self._at_nodes(at_points, cells)[:, self.fine.mesh.nodes[cells]]
+            jumps[cells] = np.sqrt((self._size(smooth - at_points[:, cells]) ** 2).mean(axis=1))
+        return jumps
+
+    @cached_property
+    def _scales(self) -> Floats:
+        return np.array([np.sqrt(np.mean(case.stress**2)) + _TINY for case in self.cases])
+
+    def _size(self, tensors: Floats) -> Floats:
+        """Of (cases, ..., 6)."""
+        return np.sqrt(np.tensordot(self._scales**-2.0, tensors**2 @ ENGINEERING, 1))

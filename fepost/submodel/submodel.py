@@ -1,7 +1,7 @@
-"""The cells about one node, ready to be refined towards any places in them and solved."""
+"""The cells about one node, or all of a small body, ready to be refined anywhere and solved."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -14,135 +14,189 @@ from fepost.field.hanging import has_hanging_face
 from fepost.field.mesh import cells_by_type
 from fepost.field.shapes import CORNER_COUNTS, NODE_COUNTS
 from fepost.submodel.bisection import Simplices, bisect, split_cells
-from fepost.submodel.cases import LoadCases, LocalCase, UnrefinableError
+from fepost.submodel.cases import Cause, LoadCases, LocalCase, UnrefinableError
+from fepost.submodel.cholesky import TooLargeError
 from fepost.submodel.cutout import Cutout, cut_out
 from fepost.submodel.fine_mesh import fine_mesh
 from fepost.submodel.geometry import Geometry, geometry_of
+from fepost.submodel.layers import with_layers
+from fepost.submodel.loads import Loads, loads_of
+from fepost.submodel.materials import Materials, explain, material_numbers
 from fepost.submodel.patch import Patch
-from fepost.submodel.physics import Physics, physics_of
 from fepost.submodel.solution import Solution
+from fepost.submodel.stretch import squared_lengths, stretches_of
+from fepost.submodel.transfer import Tractions, tractions_of
 
-_SIMPLICES = 1500  # that the cells of a cutout are split into, before any is halved
-_MOST_SIMPLICES = 60_000  # about 270,000 unknowns and 1.5 GB
-# a longest edge over its distance from a refined place
-_SOLID_GROWTH = 1.0
-_PLANE_GROWTH = 0.4
-_EVEN_ASPECT = 1.5
-_MOST_STRETCH = 10.0
+# Simplices that the cells of a cutout are split into, before any is halved; by whether it is solid.
+_SIMPLICES = {True: 3000, False: 6000}
+MOST_SIMPLICES = 50_000
+_WHOLE_BODY = 3.0  # times as many: a body of up to so many is not cut at all
+_DRIVEN_BODY = 7.0  # the same, if displacements are prescribed
+# How near an edge must be to a watched place: in its own lengths, or in innermost layers.
+_WATCHED = 0.35
+_WATCHED_CORES = 3.5
+_NEAREST = 4  # places that have a say in the size of a cell
+_GROWTH = {True: 1.0, False: 0.5}  # a longest edge over its distance from a refined place
 # In critical distances; the line method looks to 2.
 _RADIUS = 4.0
-_LEAST_RADIUS = 2.2
-# The median difference from the parent's stress, as a share. Beyond it, some load was not seen.
-_ASTRAY_QUADRATIC = 0.25
-_ASTRAY_LINEAR = 0.7
+LEAST_RADIUS = 2.2
+
+
+@dataclass(frozen=True, eq=False)
+class Refinements:
+    """All that has been done to a cutout's mesh."""
+
+    simplices: Simplices  # without layers, which are cut last
+    layered: Flags  # the nodes of the cutout between which sharp edges get layers
+    watched: Floats  # (n, 3): the places on those edges at which they are fine enough to be read
+    core: float  # the thickness of the innermost layer [mm]
+    spots: Floats  # (n, 3): the places that the mesh is graded towards
+    spot_sizes: Floats  # of the cells there [mm]
+
+    def is_watched(self, edges: Floats) -> Flags:
+        """For edges (n, 3, 3) [mm] with both ends and the middle."""
+        distances = KDTree(self.watched).query(edges)[0].min(axis=1)
+        lengths = np.linalg.norm(edges[:, 0] - edges[:, 1], axis=1)
+        return np.asarray(distances < np.maximum(_WATCHED * lengths, _WATCHED_CORES * self.core))
+
+    def is_like(self, other: "Refinements") -> bool:
+        is_same = len(self.simplices) == len(other.simplices)
+        is_same &= not self.layered.any() or len(self.spots) == len(other.spots)
+        return is_same and np.array_equal(self.layered, other.layered)
 
 
 @dataclass(frozen=True, eq=False)
 class Submodel:
     field: Field
-    physics: Physics
-    front: Floats  # a unit vector along the notch, in which stress changes slowly; or zero
-
-    @cached_property
-    def metric(self) -> Floats:
-        """Shortens lengths along the notch where its elements are long, as swept bricks are. To
-        split those into even cells would take very many."""
-        mesh = self.cutout.mesh
-        centre = self.cutout.centre
-        offsets = mesh.points[mesh.nodes[(mesh.nodes == centre).any(axis=1)]] - mesh.points[centre]
-        along = offsets @ self.front
-        across = np.linalg.norm(offsets - along[..., None] * self.front, axis=2)
-        aspect = np.median(np.abs(along).max(axis=1)) / np.median(across.max(axis=1))
-        factor = np.clip(aspect / _EVEN_ASPECT, 1.0, _MOST_STRETCH)
-        return np.eye(3) - (1.0 - 1.0 / factor) * np.outer(self.front, self.front)
+    cutout: Cutout
+    materials: Materials
+    cases: list[LocalCase]
+    preload: LocalCase | None  # one that no displacements explain, and so stays as meshed
 
     @property
-    def cutout(self) -> Cutout:
-        return self.physics.cutout
+    def is_solid(self) -> bool:
+        return self.field.body.model == "3d"
 
     @cached_property
     def is_linear(self) -> bool:
         return any(e.name == e.family for e, _, _ in cells_by_type(self.cutout.mesh))
+
+    @property
+    def is_driven(self) -> bool:
+        """Whether displacements or temperatures load the body, so that its stiffness matters."""
+        moved = self.field.source.moved
+        is_warm = any(case.thermal_strain is not None for case in self.cases)
+        return is_warm or (moved is not None and bool(moved.any()))
+
+    @cached_property
+    def loads(self) -> Loads:
+        return loads_of(self.cutout, self.materials, self.cases)
+
+    @cached_property
+    def tractions(self) -> Tractions:
+        return tractions_of(self.field, self.cutout, self.cases, self.loads)
 
     @cached_property
     def geometry(self) -> Geometry:
         return geometry_of(self.cutout, self.field.body.surface.is_faceted)
 
     @cached_property
-    def simplices(self) -> Simplices:
+    def unrefined(self) -> Refinements:
         """The cutout's cells, split but not yet halved."""
-        ranks = np.argsort(np.argsort(self.cutout.distances, kind="stable"))
-        return split_cells(self.cutout.mesh, self.cutout.mesh.points, ranks)
-
-    def graded(
-        self, start: Simplices, places: Floats, sizes: Floats, most: int = _MOST_SIMPLICES
-    ) -> Simplices:
-        """With edges of up to `sizes` [mm] at `places`, and longer ones the farther from them."""
-        tree = KDTree(places @ self.metric)
-        growth = _SOLID_GROWTH if self.field.body.model == "3d" else _PLANE_GROWTH
-
-        def is_coarse(corners: Floats, longest: Floats) -> Flags:
-            distances, nearest = tree.query(corners.mean(axis=1))
-            return longest > np.maximum(sizes[nearest], growth * distances)
-
-        found = bisect(start, self.geometry.place, is_coarse, most, self.metric)
-        if found is None:
-            raise UnrefinableError("its elements are too slender to be split within bounds")
-        return found
-
-    def solved(self, simplices: Simplices, *, both_ways: bool = False) -> list[Patch]:
-        """The patch; and with `both_ways` a second one whose cut is held, if the first's is not."""
-        fine = fine_mesh(self.geometry, simplices)
-        physics = self.physics
-        parent = self.field.body
-        placement = Placement(self.cutout.nodes[fine.nearest], self.cutout.cells[fine.parents])
-        body = Body(fine.mesh, (fine.block,), fine.order, parent.model, parent.symmetry, placement)
-        solution = Solution(physics, fine)
-        patches = []
-        coarse = np.array([case.stress for case in physics.cases])
-        ways = [False, True][: 1 + both_ways] if physics.is_balanced else [True]
-        for is_cut_held in ways:
-            patch = Patch(body, fine, coarse, solution.stresses(is_cut_held=is_cut_held))
-            patches.append(self._with_preload(patch))
-        self._require_agreement(patches[0])
-        return patches
-
-    def _with_preload(self, patch: Patch) -> Patch:
-        if self.physics.preload is None:
-            return patch
-        stress = np.nan_to_num(self.physics.preload.stress)
-        return replace(
-            patch,
-            coarse=np.append(patch.coarse, [stress], axis=0),
-            refined=np.append(patch.refined, [patch.fine.interpolation @ stress], axis=0),
+        cutout = self.cutout
+        surface = self.field.body.surface
+        # Cells fan out from a sharp edge, as its field does.
+        ranks = np.argsort(np.lexsort((cutout.distances, ~surface.is_sharp[cutout.nodes])))
+        edges = surface.corners.nodes[:, :2]
+        edges = np.searchsorted(cutout.nodes, edges[np.isin(edges, cutout.nodes).all(axis=1)])
+        simplices = split_cells(
+            cutout.mesh,
+            ranks,
+            edges,
+            stretches_of(cutout.mesh, cutout.grown(surface.is_sharp[cutout.nodes])),
+        )
+        return Refinements(
+            simplices,
+            np.zeros(len(ranks), bool),
+            np.empty((0, 3)),
+            0.0,
+            np.empty((0, 3)),
+            np.empty(0),
         )
 
-    def _require_agreement(self, patch: Patch) -> None:
-        if not patch.disagreement < (_ASTRAY_LINEAR if self.is_linear else _ASTRAY_QUADRATIC):
-            raise UnrefinableError(
-                "a patch does not give back the stress around it (inertia, another body load or a "
-                "constraint that cannot be accounted for, or too few elements across a wall)"
-            )
+    def graded(
+        self, start: Simplices, places: Floats, sizes: Floats, most: int
+    ) -> Simplices | None:
+        """With edges of up to `sizes` [mm] at `places`, and longer ones the farther from them.
+
+        None if that takes more than `most` simplices.
+        """
+        if not len(places):
+            return start
+        tree = KDTree(places)
+
+        def is_coarse(centres: Floats, stretches: Floats, longest: Floats) -> Flags:
+            nearest = tree.query(centres, range(1, 1 + min(_NEAREST, len(places))))[1]
+            offsets = centres[:, None] - places[nearest]
+            distances = np.sqrt(squared_lengths(offsets, stretches[:, None]))
+            allowed = np.maximum(sizes[nearest], _GROWTH[self.is_solid] * distances)
+            return longest > allowed.min(axis=1)
+
+        return bisect(start, self.geometry.place, is_coarse, min(most, MOST_SIMPLICES))
+
+    def _with_layers(self, mesh: Refinements) -> Simplices:
+        simplices = mesh.simplices
+        if not mesh.layered.any():
+            return simplices
+        on_edges = np.flatnonzero(self.field.body.surface.is_sharp[self.cutout.nodes])
+        places = simplices.points[simplices.sharp_edges]
+        places = np.concatenate([places, places.mean(axis=1, keepdims=True)], axis=1)
+        nearest = on_edges[KDTree(self.cutout.mesh.points[on_edges]).query(places)[1]]
+        is_layered = mesh.layered[nearest].any(axis=1)
+        edges = simplices.sharp_edges[is_layered]
+        is_read = mesh.is_watched(places[is_layered])
+        place = self.geometry.place
+        return with_layers(simplices, place, edges, is_read, mesh.core, mesh.spots)
+
+    def solved(self, mesh: Refinements) -> tuple[Solution, Patch]:
+        """Raises `TooLargeError` if that would take too much memory."""
+        if len(simplices := self._with_layers(mesh)) > MOST_SIMPLICES:
+            raise TooLargeError
+        fine = fine_mesh(self.geometry, simplices)
+        parent = self.field.body
+        cutout = self.cutout
+        may_be_sharp = fine.inherited(parent.surface.is_sharp[cutout.nodes])
+        placement = Placement(cutout.nodes[fine.nearest], cutout.cells[fine.parents], may_be_sharp)
+        body = Body(fine.mesh, (fine.block,), fine.order, parent.model, parent.symmetry, placement)
+        solution = Solution(fine, self.materials, self.cases, self.loads, self.tractions)
+        coarse = [case.stress for case in self.cases]
+        refined = list(solution.stresses)
+        if self.preload is not None:
+            coarse.append(np.nan_to_num(self.preload.stress))
+            refined.append(fine.interpolation @ coarse[-1])
+        return solution, Patch(body, fine, np.array(coarse), np.array(refined))
 
 
-def submodel_at(
-    cases: LoadCases, node: int, length: float, front: Floats, widening: float = 1.0
-) -> Submodel:
+def submodel_at(cases: LoadCases, node: int, length: float, widening: float = 1.0) -> Submodel:
     """About `node`, for a critical distance `length` [mm]; `widening` multiplies its cells.
 
-    What spoils a wide cutout, such as a second material, may lie outside a narrower one.
+    What spoils a wide cutout, such as a yielded support, may lie outside a narrower one.
     """
     field = cases.field
-    first = None
+    last = UnrefinableError(Cause.ODD_ELEMENTS)
     for cutout in _cutouts(field, node, length, widening):
+        if cutout.radius < LEAST_RADIUS * length or cutout.grown(cutout.on_cut)[cutout.centre]:
+            continue
         try:
-            _require_room(cutout, length)
             preload = None if cases.preload is None else LocalCase.at(cases.preload, cutout.nodes)
-            physics = physics_of(field, cutout, cases.spanning(cutout.nodes), preload)
-            return Submodel(field, physics, front)
+            own = cases.spanning(cutout.nodes)
+            materials, explained = explain(field, cutout, own, preload)
         except UnrefinableError as error:
-            first = first or error
-    raise first or UnrefinableError("its elements are collapsed, or lack stress or displacements")
+            last = error
+        else:
+            preload = preload if len(explained) == len(own) else None
+            return Submodel(field, cutout, materials, explained, preload)
+    raise last
 
 
 def _cutouts(field: Field, node: int, length: float, widening: float) -> Iterator[Cutout]:
@@ -159,32 +213,24 @@ def _cutouts(field: Field, node: int, length: float, widening: float) -> Iterato
         is_plain = (distinct == NODE_COUNTS[mesh.kinds[cells]]) & ~has_hanging_face(mesh, cells)
         return is_known & is_plain
 
+    def is_alike(cells: Integers) -> Flags:
+        numbers = material_numbers(field, np.append(home, cells))
+        return is_whole(cells) & (numbers[1:] == numbers[0])
+
     home = body.home_cells[[node]]
     if not is_whole(home)[0]:
         return
+    is_solid = body.model == "3d"
     corners = int(CORNER_COUNTS[mesh.kinds[home[0]]])
-    pieces = {5: 2, 6: 3, 8: 6}.get(corners, 1) if body.model == "3d" else corners - 2
-    count = round(widening * _SIMPLICES / pieces)
+    pieces = {5: 2, 6: 3, 8: 6}.get(corners, 1) if is_solid else corners - 2
+    count = round(widening * _SIMPLICES[is_solid] / pieces)
+    most = round(_WHOLE_BODY * count)
+    moved = field.source.moved
+    if widening == 1.0 and moved is not None and moved.any():  # all of its stiffness counts
+        most = round(_DRIVEN_BODY * count)
     radius = _RADIUS * length
-    yield cut_out(body, node, (count, 5 * count), radius, is_whole)
-    if (is_alike := _same_material(field, int(home[0]))) is not None:
-        yield cut_out(body, node, (count, 5 * count), radius, lambda c: is_whole(c) & is_alike(c))
+    yield cut_out(body, node, (most if len(mesh.kinds) <= most else count, most), radius, is_whole)
+    if len(field.source.materials) > 1:
+        yield cut_out(body, node, (count, most), radius, is_alike)
     if widening == 1.0:
-        yield cut_out(body, node, (count // 5, 5 * count), radius, is_whole)
-
-
-def _same_material(field: Field, cell: int) -> Callable[[Integers], Flags] | None:
-    materials = field.source.materials.values()
-    file_cells = field.body.file_cells
-    own = [cells for cells in materials if file_cells[cell] in cells]
-    if len(materials) < 2 or not own:
-        return None
-    return lambda cells: np.isin(file_cells[cells], own[0])
-
-
-def _require_room(cutout: Cutout, length: float) -> None:
-    if cutout.radius < _LEAST_RADIUS * length or cutout.grown(cutout.on_cut)[cutout.centre]:
-        raise UnrefinableError(
-            "the elements around it are collapsed, have hanging nodes, lack stress or "
-            "displacements, or are too many"
-        )
+        yield cut_out(body, node, (count // 10, most), radius, is_whole)

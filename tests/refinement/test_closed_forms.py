@@ -71,7 +71,8 @@ def test_the_stiffness_is_scikit_fems():
     basis = skfem.Basis(skfem.MeshTet().refined(1), skfem.ElementVector(skfem.ElementTetP2()))
     theirs = linear_elasticity(1200.0, 800.0).assemble(basis)
     nodes, points = (basis.element_dofs[::3] // 3).T, basis.doflocs[:, ::3].T
-    ours = assemble(ELEMENTS["tetra10"], points, nodes, Elasticity(1200.0, 800.0, "3d"), SOLID)
+    laws = [Elasticity(1200.0, 800.0, "3d")], np.zeros(len(nodes), int)
+    ours = assemble(ELEMENTS["tetra10"], points, nodes, *laws, SOLID)
     np.testing.assert_allclose(ours.toarray(), theirs.toarray(), atol=1e-8)
 
 

@@ -52,7 +52,7 @@ def spots_at(
     found: dict[Site[SwingSurvey], Found | None] = {}
     for survey in dict.fromkeys(site.survey for site in sites):
         own = [site for site in sites if site.survey is survey]
-        raised = np.array([1.0 + site.error * at_most for site in own])
+        raised = np.array([1.0 + site.open_error * at_most for site in own])
         findings = survey.in_full(np.array([site.row for site in own]), raised, load)
         for row, site in enumerate(own):
             found[site] = _spot(site, findings, row, raised[row] * load)
@@ -128,7 +128,7 @@ def least_repeats(found: Sequence[Found]) -> float | None:
     if not found or found[0].spot.repeats is None:
         return None if found else math.inf
     least = found[0].site.severity
-    sites = [item.site for item in found if item.site.error and item.site.most >= least]
+    sites = [item.site for item in found if item.site.error and item.site.upper_bound >= least]
     lives = (item.spot.repeats or 0.0 for item in spots_at(sites, at_most=True))
     return min([found[0].spot.repeats, *lives])
 
@@ -212,7 +212,7 @@ def maps_of(
     severity = damage.copy()
     for survey in (survey for survey in surveys if len(survey.nodes)):
         nodes = survey.nodes
-        (total, ranges, harm) = _mended(survey, found)
+        (total, ranges, harm) = _refined(survey, found)
         worse = np.isnan(total) | (total > damage[nodes])
         worse |= (total == damage[nodes]) & (harm > severity[nodes])
         worse &= on_surface[nodes]
@@ -228,7 +228,7 @@ def maps_of(
     return {"damage": damage, "repeats": repeats, "log10_repeats": logarithm, "stress_range": span}
 
 
-def _mended(survey: SwingSurvey, found: Sequence[Found]) -> Floats:
+def _refined(survey: SwingSurvey, found: Sequence[Found]) -> Floats:
     """Rows: damage, stress range and severity, brought into line with the refined hot spots."""
 
     def columns(rated: Rated) -> Floats:

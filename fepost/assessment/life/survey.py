@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fepost.assessment.critical_planes import nodal_hazards
+from fepost.assessment.critical_planes import nodal_severities
 from fepost.assessment.life.load_ranges import (
     Swing,
     channel_swing,
@@ -179,7 +179,7 @@ class SwingSurvey(Survey):
         return heights
 
     @cached_property
-    def hazards(self) -> Floats:
+    def nodal_severity(self) -> Floats:
         plan = self.plan
         endurance = self.plan.endurance
         if isinstance(plan.model, StrainLife):
@@ -187,7 +187,7 @@ class SwingSurvey(Survey):
             endurance = Endurance(limit or 1.0, MeanStressRule("swt"))
         if endurance is None or self.measure == "mises":
             return self.heights
-        return nodal_hazards(self.swing.loading, endurance, plan.shear is not None)
+        return nodal_severities(self.swing.loading, endurance, plan.shear is not None)
 
     def extremes(self, row: int, places: Floats) -> Floats:
         program = self.plan.program
@@ -217,7 +217,7 @@ class SwingSurvey(Survey):
         """With a preload, damage may be greatest where the crest of the cycle is."""
         nodes = np.flatnonzero(among)
         preload = self.plan.program.preload
-        merits = [self.heights[nodes], self.hazards[nodes]]
+        merits = [self.heights[nodes], self.nodal_severity[nodes]]
         if preload is not None:
             merits.append(first_principal_stress(preload.stress[nodes] + self.field.stress[nodes]))
         chosen = np.zeros_like(among)

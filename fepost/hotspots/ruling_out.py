@@ -1,0 +1,313 @@
+"""Patch after patch, until no place's bound reaches the worst severity that has been found.
+
+A patch speaks only for the nodes that it covered. What the last one leaves open widens the error.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Generic
+
+import numpy as np
+
+from fepost.field.arrays import Flags, Floats, Integers
+from fepost.field.parallel import announce
+from fepost.hotspots.candidates import (
+    FINE_ENOUGH,
+    TOLERANCE,
+    Candidates,
+    NotchNumbers,
+    estimates_of,
+    tolerance_after,
+    with_closer_look,
+)
+from fepost.hotspots.likeness import Likeness
+from fepost.hotspots.notches import blunt_notch
+from fepost.hotspots.screening import Edges
+from fepost.hotspots.site import Refinement, S, Site
+from fepost.hotspots.surroundings import Kind
+from fepost.regions.sharp_edges import nearest_edges
+from fepost.submodel.cases import Cause, LoadCases, UnrefinableError
+
+if TYPE_CHECKING:
+    from fepost.hotspots.refining import Finding, Searched
+
+_REFINING = "Refining hot spots"
+_MOST_PATCHES = 24
+_MOST_WORK = 150_000  # cells of a solid, solved in all rounds of all patches
+_BEYOND_NOTCH = 0.1  # the error of a place that belongs to no listed notch, at most
+_ROUGH = 0.06
+RULED_OUT = "it cannot be the worst"
+
+
+def with_patches(sites: list[Site[S]], edges: Mapping[S, Edges], cases: LoadCases) -> list[Site[S]]:
+    """The sites, refined where that could change the verdict. `edges` are those of each survey."""
+    done = [site for site in sites if site.refinement.reason and not site.is_imposed]
+    worst = max((site.severity for site in done if site.error <= FINE_ENOUGH), default=0.0)
+    likely = max((s.severity / (1.0 + s.error) for s in sites if not s.is_imposed), default=0.0)
+    due = [s for s in sites if not s.refinement.reason and s.upper_bound >= max(worst, likely)]
+    if not due:
+        return [_with_reason(site, RULED_OUT) for site in sites]
+    if cases.field.displacement is None:
+        error = UnrefinableError(Cause.NO_DISPLACEMENTS)
+        return [_declined(s, error) if s in due else _with_reason(s, RULED_OUT) for s in sites]
+
+    searches = [
+        _Search.of([site for site in sites if site.whole is survey], edges[survey])
+        for survey in dict.fromkeys(site.whole for site in sites)
+    ]
+    count = 0
+    while count < _MOST_PATCHES and sum(each.work for each in searches) < _MOST_WORK:
+        search = max(searches, key=lambda search: search.highest_open_bound)
+        tolerance = tolerance_after(2.0 * sum(each.work for each in searches) / _MOST_WORK)
+        least = max((1.0 + tolerance) * worst, 0.0 if worst else likely) if count else 0.0
+        if not search.highest_open_bound > least:
+            break
+        announce(_REFINING, count + 1, count)
+        worst = max(worst, search.advance(cases, worst))
+        count += 1
+    announce(_REFINING, count, count)
+    reason = "the limit on the work of all patches was reached"
+    return [site for search in searches for site in search.concluded(worst, reason)]
+
+
+@dataclass(eq=False)
+class _Search(Generic[S]):
+    """Of one survey. Dictionaries are by the numbers of notches."""
+
+    sites: Sequence[Site[S]]  # as meshed
+    numbers: NotchNumbers
+    candidates: Candidates  # on the body's own mesh
+    likeness: Likeness  # of those
+    is_open: Flags  # which of those a patch is still wanted for
+    is_covered: Flags  # and which a patch speaks for
+    ceilings: Floats  # of their severity, from patches that did not resolve them
+    is_done: Flags  # the nodes of the body that patches speak for
+    work: float = 0.0
+    findings: dict[int, Finding[S]] = field(default_factory=dict)
+    refined: dict[int, Site[S]] = field(default_factory=dict)
+    declined: dict[int, UnrefinableError] = field(default_factory=dict)
+    bounds: dict[int, float] = field(default_factory=dict)  # of what patches have covered
+
+    @classmethod
+    def of(cls, sites: Sequence[Site[S]], edges: Edges) -> _Search[S]:
+        survey = sites[0].whole
+        body = survey.field.body
+        numbers = NotchNumbers.of(survey, edges)
+        estimates = estimates_of(survey, edges, nearest_edges(body, survey.paths.origins)[0])
+        is_sharp = body.surface.is_sharp[survey.nodes]
+        notches = numbers.at(survey.nodes, is_sharp)
+        largest = max(site.error for site in sites)
+        errors = np.full(len(estimates), min(_BEYOND_NOTCH, largest))
+        is_wanted = survey.is_clear[survey.nodes] | is_sharp
+        for site in sorted(sites, key=lambda site: site.is_imposed, reverse=True):
+            own = notches == _notch_of(site, numbers)
+            errors[own] = site.error
+            if site.refinement.reason:
+                is_wanted &= ~own
+        errors[edges.rows] = edges.errors
+        is_wanted &= errors > FINE_ENOUGH
+        for site in (site for site in sites if not site.refinement.reason):
+            row = survey.rows_of(np.array([site.notch.seed]))[0]
+            is_wanted[row] = True
+            estimates[row] = max(estimates[row], site.notch.estimated_severity)
+        rows = np.flatnonzero(is_wanted & (estimates > 0.0))
+        found = Candidates(rows, notches[rows], estimates[rows], errors[rows])
+        likeness = Likeness.of(survey, edges, found)
+        found = with_closer_look(
+            survey, found, found.estimates, np.zeros(len(rows), bool), ~is_sharp[rows]
+        )[0]
+        return cls(
+            sites,
+            numbers,
+            found,
+            likeness,
+            np.ones(len(rows), bool),
+            np.zeros(len(rows), bool),
+            np.full(len(rows), np.inf),
+            np.zeros(len(body.points), bool),
+        )
+
+    @property
+    def highest_open_bound(self) -> float:
+        return float(self._upper_bounds[self.is_open].max(initial=0.0))
+
+    @property
+    def _upper_bounds(self) -> Floats:
+        return np.minimum(self.likeness.upper_bounds(self.candidates), self.ceilings)
+
+    def advance(self, cases: LoadCases, worst: float) -> float:
+        """Solve a patch about the place with the highest open bound; returns its worst severity."""
+        from fepost.hotspots.refining import search_patch
+
+        candidates = self.candidates
+        nodes = self.sites[0].whole.nodes[candidates.rows]
+        top = int(np.argmax(np.where(self.is_open, self._upper_bounds, -1.0)))
+        notch = int(candidates.notches[top])
+        is_own = self.is_open & (candidates.notches == notch)
+        if not self.is_covered[candidates.notches == notch].any():
+            top = int(np.argmax(np.where(is_own, candidates.estimates, -1.0)))
+        try:
+            found = search_patch(
+                self.sites, self.numbers, cases, int(nodes[top]), worst, self.is_done
+            )
+        except UnrefinableError as error:
+            self.declined[notch] = error
+            self.is_open &= ~is_own
+            return 0.0
+        self._take_in(found, nodes)
+        self.is_open[top] = False
+        return max((site.severity for site in self._sure_sites), default=0.0)
+
+    def _take_in(self, found: Searched[S], nodes: Integers) -> None:
+        """`nodes` are those of the candidates."""
+        left = found.left
+        self.is_done[np.setdiff1d(found.covered, left.rows)] = True
+        self.is_covered |= self.is_done[nodes]
+        self.is_open &= ~self.is_covered
+        self.work += found.work
+        for notch, bound in found.bounds.items():
+            self.bounds[notch] = max(bound, self.bounds.get(notch, 0.0))
+        # A place that the patch left stays open, if the body's own mesh has it as a candidate.
+        left.subset(~np.isin(left.rows, nodes[~self.is_covered])).raise_bounds(self.bounds)
+        ceilings = np.zeros(len(self.is_done))
+        np.maximum.at(ceilings, left.rows, left.upper_bounds)
+        self.ceilings = np.minimum(self.ceilings, np.where(ceilings > 0.0, ceilings, np.inf)[nodes])
+
+        for notch, finding in found.worst.items():
+            if notch not in self.findings or finding.merit > self.findings[notch].merit:
+                self.findings[notch] = finding
+                self.refined[notch] = self._site_at(finding, notch)
+        whole = self.sites[0].whole
+        is_sharp = whole.field.body.surface.is_sharp[nodes]
+        at_spots = np.array([spot.round.in_body[spot.place] for spot in found.samples], int)
+        around = whole.surroundings(at_spots)
+        for spot, node in zip(found.samples, at_spots, strict=True):
+            is_own = np.isin(
+                nodes, node if spot.round.is_sharp[spot.place] else around.neighbours(node)
+            )
+            is_own &= is_sharp == spot.round.is_sharp[spot.place]
+            if is_own.any():
+                self.likeness.note(np.flatnonzero(is_own), spot.estimate, spot.error)
+
+    @property
+    def _sure_sites(self) -> list[Site[S]]:
+        """The refined ones that were graded to, or have a small error; or all, if none has."""
+        sure = [
+            s for n, s in self.refined.items() if self.findings[n].is_graded or s.error < _ROUGH
+        ]
+        return sure or list(self.refined.values())
+
+    def _site_at(self, finding: Finding[S], notch: int) -> Site[S]:
+        last = finding.round
+        place = finding.place
+        whole = last.whole
+        index = int(last.in_body[place])
+        meshed = next((s for s in self._sites_of(notch)), None)
+        if meshed is None:
+            row = int(np.argmin(np.linalg.norm(whole.paths.origins - last.places[place], axis=1)))
+            around = whole.surroundings(whole.nodes[[row]])
+            size = around.element_size(int(whole.nodes[row]), whole.paths.directions[row])
+            refinement = Refinement(
+                meshed_stress=float(whole.stress[row]), meshed_element_size=size
+            )
+            meshed = replace(self.sites[0], notch=blunt_notch(whole, row), refinement=refinement)
+        survey = last.survey
+        row = int(last.candidates.rows[place])
+        node = int(survey.nodes[row])
+        around = survey.surroundings(np.array([node]))
+        surface = survey.field.body.surface
+        kind: Kind = "surface" if surface.contains[node] else "subsurface"
+        kind = "sharp corner" if surface.is_sharp[node] else kind
+        if whole.kind(whole.surroundings(np.array([index])), index) == "edge of selection":
+            kind = "edge of selection"
+        has_all = len(last.patch.coarse) == len(last.solution.cases)
+        return replace(
+            meshed,
+            survey=survey,
+            row=row,
+            index=index,
+            kind=kind,
+            severity=float(survey.closer_look(np.array([row]))[0]),
+            peak=float(np.nanmax(survey.heights[around.neighbours(node)])),
+            element_size=around.element_size(node, survey.paths.directions[row]),
+            error=finding.error,
+            refinement=replace(
+                meshed.refinement,
+                is_refined=True,
+                reason="" if has_all else "the preload stays as meshed",
+                patch_elements=len(last.patch.fine.parents),
+            ),
+        )
+
+    def _sites_of(self, notch: int) -> list[Site[S]]:
+        """As meshed, and clear of supports; the worst first."""
+        own = [s for s in self.sites if not s.is_imposed and _notch_of(s, self.numbers) == notch]
+        return sorted(own, key=lambda site: -site.severity)
+
+    def concluded(self, worst: float, reason: str) -> list[Site[S]]:
+        """The sites, with all bounds in their errors. `reason` is why the open ones are left."""
+        bounds = dict(self.bounds)
+        left = replace(
+            self.candidates, estimates=self._upper_bounds, errors=0.0 * self.candidates.errors
+        )
+        left.subset(~self.is_covered).raise_bounds(bounds)
+        sites = []
+        unlisted = []
+        for site in self.sites:
+            notch = _notch_of(site, self.numbers)
+            bound = bounds.get(notch, np.inf)
+            if site.is_imposed or notch not in self.refined:
+                if not site.refinement.reason and worst < site.severity > bound / (1.0 + TOLERANCE):
+                    unlisted.append(bound)  # it is known to read too high
+                    continue
+                sites.append(self._as_meshed(site, notch, bounds, worst, reason))
+        # A maximum that only a patch shows is listed if it is the worst. A flank seldom is.
+        listed = {n: s for n, s in self.refined.items() if self._sites_of(n) or s.severity >= worst}
+        for notch in [n for n, s in listed.items() if s.severity > worst]:  # it is not sure
+            if bounds.get(notch, 0.0) < (1.0 + _ROUGH) * listed[notch].severity:
+                unlisted.append(bounds.get(notch, 0.0))
+                del listed[notch]
+        unlisted += [b for n, b in bounds.items() if n not in listed and not self._sites_of(n)]
+        top = max(listed.values(), key=lambda site: site.severity, default=None)
+        for notch, site in listed.items():
+            bound = max([bounds.get(notch, 0.0), *(unlisted if site is top else ())])
+            if 0.0 < site.severity < np.inf:
+                site = replace(site, error=max(site.error, bound / site.severity - 1.0))
+            sites.append(site if self.findings[notch].is_graded else replace(site, ceiling=bound))
+        return sites
+
+    def _as_meshed(
+        self, site: Site[S], notch: int, bounds: Mapping[int, float], worst: float, reason: str
+    ) -> Site[S]:
+        if site.refinement.reason:
+            return site
+        if notch in self.declined:
+            return _declined(site, self.declined[notch])
+        bound = bounds.get(notch, 0.0)
+        if 0.0 < site.severity < bound < np.inf:
+            site = replace(site, error=max(site.error, bound / site.severity - 1.0))
+        is_out = bound <= (1.0 + TOLERANCE) * worst
+        return replace(_with_reason(site, RULED_OUT if is_out else reason), ceiling=bound)
+
+
+def _notch_of(site: Site[S], numbers: NotchNumbers) -> int:
+    table = numbers.on_face if site.notch.edge is None else numbers.on_edge
+    return int(table[site.notch.seed])
+
+
+def _least(site: Site[S]) -> float:
+    return site.severity / (1.0 + site.error)
+
+
+def _with_reason(site: Site[S], reason: str) -> Site[S]:
+    """Unless it has one."""
+    return replace(
+        site, refinement=replace(site.refinement, reason=site.refinement.reason or reason)
+    )
+
+
+def _declined(site: Site[S], error: UnrefinableError) -> Site[S]:
+    refinement = replace(site.refinement, reason=str(error), was_declined=True)
+    return replace(site, refinement=refinement, cause=error.cause)
