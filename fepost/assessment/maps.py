@@ -18,7 +18,7 @@ def maps_of(
     found: Mapping[Site[CycleSurvey], HotSpot],
     corrections: Sequence[Mapping[str, Floats]],
 ) -> dict[str, Floats]:
-    """`surveys` maps each coarse survey to its refined one. Hot spots keep their own, finer values."""
+    """`surveys` maps each coarse survey to its refined one. Hot spots keep their own values."""
     field = result.field
     methods = result.settings.methods
     has_limit = result.strength.limit

@@ -54,7 +54,7 @@ def cells_by_type(mesh: Mesh) -> Iterator[tuple[ElementType, Integers, Integers]
         yield element, cells, mesh.nodes[cells, : len(element.nodes)]
 
 
-def some_cells(mesh: Mesh, chosen: Flags) -> Mesh:
+def some_cells(mesh: Mesh, chosen: Flags | Integers) -> Mesh:
     """For sums over cells: it keeps all points, and its neighbours and tree are of no use."""
     return mesh._replace(kinds=mesh.kinds[chosen], nodes=mesh.nodes[chosen], maps=mesh.maps[chosen])
 

@@ -10,6 +10,7 @@ from fepost.hotspots.screening import Edges
 from fepost.hotspots.survey import Survey
 
 FINE_ENOUGH = 0.025  # the mesh error that is not worth a patch
+ROUGH = 0.06  # the error from which a place's estimate does not count as known
 TOLERANCE = 0.03  # a bound that exceeds the worst severity by less goes into its error bar
 _LAST_TOLERANCE = 0.08  # as the work that is allowed runs out
 # In L. A path that starts beside a sharp edge reads the edge's own field.

@@ -69,6 +69,8 @@ class Likeness:
 
     def note(self, places: Integers, severity: float, error: float) -> None:
         """A patch has found `severity` to be the worst of some `places`."""
+        if not len(places):
+            return
         place = int(places[np.argmax(self.meshed[places])])
         ratio = severity / self.meshed[place]
         if not self.is_vertex[places].any() and 0.0 < ratio < np.inf:

@@ -7,12 +7,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fepost.field.arrays import Flags, Floats, Integers
-from fepost.hotspots.candidates import TOLERANCE
+from fepost.hotspots.candidates import ROUGH, TOLERANCE
 from fepost.hotspots.rounds import MOST_ON_EDGES, Round
 from fepost.hotspots.site import S
 from fepost.submodel.submodel import MOST_SIMPLICES, Refinements, Submodel
 
-ROUGH = 0.06  # the error from which a place's estimate does not count as known
 POLLUTION = 0.015  # that is left to the error bar
 _LEFT_POLLUTION = 0.3  # the share of it that one round leaves, at least
 

@@ -7,14 +7,19 @@ and their constants were chosen with the mesh study of docs/validation.md in vie
 import numpy as np
 
 from fepost.evaluators.averaging.point import POINT_DISTANCE
-from fepost.field.mesh import Mesh
+from fepost.field.arrays import dots, normalised
+from fepost.field.cell_maps import DETERMINANT, MARGIN
+from fepost.field.field import Field
+from fepost.field.mesh import EXTRUDED, Mesh, cells_by_type, some_cells
 from fepost.field.sampling import sample_tensors
+from fepost.field.strain import slopes_at, solver_rule, strain_at
 from fepost.field.tensors import mises_stress, normal_stress
 from fepost.hotspots.site import Notch
 from fepost.hotspots.survey import Survey
 from fepost_readers.elements import BY_KIND, ElementType
 
 _LEAST = 0.005
+_SAMPLE = 200  # cells, drawn by their energy
 # The size, in L, from which elements hide ever more of the singularity; by whether they are linear.
 _BLIND = {False: 5.0, True: 1.5}
 _MARGINS = {False: 1.15, True: 1.35}  # on Williams' law
@@ -27,6 +32,37 @@ def meshed_error(survey: Survey, notch: Notch) -> float:
     if notch.edge is not None and survey.is_averaged:
         return _LEAST + _at_corner(survey, notch)
     return _LEAST + _at_smooth_place(survey, notch)
+
+
+def excess_stiffness(field: Field) -> float:
+    """The share of the strain energy that lies in the scatter of the cells about the nodal stress.
+
+    By about so much the whole mesh is too stiff, which may shift load to or from a fine notch.
+    It is taken from a sample of cells, each with its own modulus; 0 without displacements.
+    """
+    mesh = field.body.mesh
+    if (moves := field.displacement) is None:
+        return 0.0
+    squares = np.nan_to_num(dots(field.stress, field.stress) + 0.0 * moves[:, 0])
+    energies = np.cumsum(
+        np.abs(mesh.maps[:, DETERMINANT])
+        * squares[mesh.nodes[:, 0]]
+        * (mesh.maps[:, MARGIN] >= 0.0)
+    )
+    cells = np.searchsorted(energies, energies[-1] * (np.arange(_SAMPLE) + 0.5) / _SAMPLE)
+    shares = []
+    for element, _, nodes in cells_by_type(some_cells(mesh, cells)):
+        naturals = solver_rule(element)[0]
+        slopes = slopes_at(element, mesh.points[nodes], naturals, mesh.space)
+        strain = strain_at(slopes, moves[nodes, : element.dimension])
+        tensors = np.stack([strain, element.shape(naturals) @ field.stress[nodes]])
+        # Changes of shape alone, which temperature leaves as they are.
+        normal = tensors[..., : 2 if mesh.space == EXTRUDED else 3]
+        shapes = np.concatenate(
+            [normal - normal.mean(axis=3, keepdims=True), 2**0.5 * tensors[..., 3:]], axis=3
+        )
+        shares.append(1.0 - dots(*normalised(shapes.reshape(2, len(nodes), -1))) ** 2)
+    return float(np.nan_to_num(np.concatenate(shares)).mean()) if energies[-1] > 0.0 else 0.0
 
 
 def _at_corner(survey: Survey, notch: Notch) -> float:

@@ -13,8 +13,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fepost.field.arrays import Flags, Integers
-from fepost.hotspots.candidates import TOLERANCE, Candidates, NotchNumbers, tolerance_after
-from fepost.hotspots.marking import POLLUTION, ROUGH, Marks, is_finest, marks_of
+from fepost.hotspots.candidates import ROUGH, TOLERANCE, Candidates, NotchNumbers, tolerance_after
+from fepost.hotspots.marking import POLLUTION, Marks, is_finest, marks_of
 from fepost.hotspots.patch_error import changes_at, round_errors, shared_errors
 from fepost.hotspots.rounds import Round
 from fepost.hotspots.site import S, Site
@@ -147,7 +147,8 @@ class _Refiner(Generic[S]):
         if is_gripped[cutout.centre]:
             raise UnrefinableError(Cause.CONCENTRATED_LOAD)
         is_open = self._open_nodes() & ~is_gripped
-        first = Round(self.sites[0].whole, self.numbers, model.unrefined, solution, patch, is_open)
+        whole = self.sites[0].whole
+        first = Round(whole, model.unrefined, solution, patch, is_open, False, self.numbers)
         if not len(first.candidates):
             raise UnrefinableError(Cause.NO_STRESS)
         return first
@@ -200,6 +201,7 @@ class _Refiner(Generic[S]):
         is_open = np.zeros_like(last.is_open)
         is_open[last.in_cutout[is_kept]] = True
         is_open = self.model.cutout.grown(is_open) & last.is_open
+        has_rival = bool(last.before and (last.is_at_edge & ~last.is_sharp)[last.leader])
         while marks:
             mesh = marks.applied(self.model, self.length, is_kept)
             if mesh is not None and mesh.is_like(last.mesh):
@@ -207,9 +209,8 @@ class _Refiner(Generic[S]):
             last.solution.release()
             with suppress(TooLargeError):
                 if mesh is not None:
-                    after = Round(
-                        last.whole, self.numbers, mesh, *self.model.solved(mesh), is_open, last
-                    )
+                    solved = self.model.solved(mesh)
+                    after = Round(last.whole, mesh, *solved, is_open, has_rival, self.numbers, last)
                     if not len(after.candidates):
                         return False
                     self.rounds.append(after)

@@ -15,6 +15,7 @@ from fepost.field.arrays import Flags, Floats, Integers
 from fepost.field.parallel import announce
 from fepost.hotspots.candidates import (
     FINE_ENOUGH,
+    ROUGH,
     TOLERANCE,
     Candidates,
     NotchNumbers,
@@ -23,10 +24,9 @@ from fepost.hotspots.candidates import (
     with_closer_look,
 )
 from fepost.hotspots.likeness import Likeness
-from fepost.hotspots.notches import blunt_notch
+from fepost.hotspots.mesh_error import excess_stiffness
 from fepost.hotspots.screening import Edges
-from fepost.hotspots.site import Refinement, S, Site
-from fepost.hotspots.surroundings import Kind
+from fepost.hotspots.site import FINE, S, Site
 from fepost.regions.sharp_edges import nearest_edges
 from fepost.submodel.cases import Cause, LoadCases, UnrefinableError
 
@@ -37,12 +37,14 @@ _REFINING = "Refining hot spots"
 _MOST_PATCHES = 24
 _MOST_WORK = 150_000  # cells of a solid, solved in all rounds of all patches
 _BEYOND_NOTCH = 0.1  # the error of a place that belongs to no listed notch, at most
-_ROUGH = 0.06
 RULED_OUT = "it cannot be the worst"
 
 
 def with_patches(sites: list[Site[S]], edges: Mapping[S, Edges], cases: LoadCases) -> list[Site[S]]:
     """The sites, refined where that could change the verdict. `edges` are those of each survey."""
+    is_fine = [site.refinement.reason == FINE and not site.is_imposed for site in sites]
+    if any(is_fine) and excess_stiffness(cases.field) > FINE_ENOUGH:  # but not elsewhere
+        sites = [_without_reason(s) if flag else s for s, flag in zip(sites, is_fine, strict=True)]
     done = [site for site in sites if site.refinement.reason and not site.is_imposed]
     worst = max((site.severity for site in done if site.error <= FINE_ENOUGH), default=0.0)
     likely = max((s.severity / (1.0 + s.error) for s in sites if not s.is_imposed), default=0.0)
@@ -69,7 +71,11 @@ def with_patches(sites: list[Site[S]], edges: Mapping[S, Edges], cases: LoadCase
         count += 1
     announce(_REFINING, count, count)
     reason = "the limit on the work of all patches was reached"
-    return [site for search in searches for site in search.concluded(worst, reason)]
+    concluded = [search.concluded(worst, reason) for search in searches]
+    sites = [site for own, _ in concluded for site in own]
+    top = max((s for s in sites if not s.is_imposed), key=lambda s: s.severity, default=None)
+    unlisted = max(bound for _, bound in concluded)
+    return [_reaching(site, unlisted) if site is top else site for site in sites]
 
 
 @dataclass(eq=False)
@@ -104,8 +110,8 @@ class _Search(Generic[S]):
         for site in sorted(sites, key=lambda site: site.is_imposed, reverse=True):
             own = notches == _notch_of(site, numbers)
             errors[own] = site.error
-            if site.refinement.reason:
-                is_wanted &= ~own
+            if site.refinement.reason:  # an edge that runs into a support has its own stress too
+                is_wanted &= ~own | (site.is_imposed & is_sharp & survey.is_clear[survey.nodes])
         errors[edges.rows] = edges.errors
         is_wanted &= errors > FINE_ENOUGH
         for site in (site for site in sites if not site.refinement.reason):
@@ -162,6 +168,8 @@ class _Search(Generic[S]):
 
     def _take_in(self, found: Searched[S], nodes: Integers) -> None:
         """`nodes` are those of the candidates."""
+        from fepost.hotspots.refined_sites import refined_site
+
         left = found.left
         self.is_done[np.setdiff1d(found.covered, left.rows)] = True
         self.is_covered |= self.is_done[nodes]
@@ -178,7 +186,7 @@ class _Search(Generic[S]):
         for notch, finding in found.worst.items():
             if notch not in self.findings or finding.merit > self.findings[notch].merit:
                 self.findings[notch] = finding
-                self.refined[notch] = self._site_at(finding, notch)
+                self.refined[notch] = refined_site(finding, next(iter(self._sites_of(notch)), None))
         whole = self.sites[0].whole
         is_sharp = whole.field.body.surface.is_sharp[nodes]
         at_spots = np.array([spot.round.in_body[spot.place] for spot in found.samples], int)
@@ -188,95 +196,50 @@ class _Search(Generic[S]):
                 nodes, node if spot.round.is_sharp[spot.place] else around.neighbours(node)
             )
             is_own &= is_sharp == spot.round.is_sharp[spot.place]
-            if is_own.any():
-                self.likeness.note(np.flatnonzero(is_own), spot.estimate, spot.error)
+            self.likeness.note(np.flatnonzero(is_own), spot.estimate, spot.error)
 
     @property
     def _sure_sites(self) -> list[Site[S]]:
         """The refined ones that were graded to, or have a small error; or all, if none has."""
-        sure = [
-            s for n, s in self.refined.items() if self.findings[n].is_graded or s.error < _ROUGH
-        ]
+        sure = [s for n, s in self.refined.items() if self.findings[n].is_graded or s.error < ROUGH]
         return sure or list(self.refined.values())
-
-    def _site_at(self, finding: Finding[S], notch: int) -> Site[S]:
-        last = finding.round
-        place = finding.place
-        whole = last.whole
-        index = int(last.in_body[place])
-        meshed = next((s for s in self._sites_of(notch)), None)
-        if meshed is None:
-            row = int(np.argmin(np.linalg.norm(whole.paths.origins - last.places[place], axis=1)))
-            around = whole.surroundings(whole.nodes[[row]])
-            size = around.element_size(int(whole.nodes[row]), whole.paths.directions[row])
-            refinement = Refinement(
-                meshed_stress=float(whole.stress[row]), meshed_element_size=size
-            )
-            meshed = replace(self.sites[0], notch=blunt_notch(whole, row), refinement=refinement)
-        survey = last.survey
-        row = int(last.candidates.rows[place])
-        node = int(survey.nodes[row])
-        around = survey.surroundings(np.array([node]))
-        surface = survey.field.body.surface
-        kind: Kind = "surface" if surface.contains[node] else "subsurface"
-        kind = "sharp corner" if surface.is_sharp[node] else kind
-        if whole.kind(whole.surroundings(np.array([index])), index) == "edge of selection":
-            kind = "edge of selection"
-        has_all = len(last.patch.coarse) == len(last.solution.cases)
-        return replace(
-            meshed,
-            survey=survey,
-            row=row,
-            index=index,
-            kind=kind,
-            severity=float(survey.closer_look(np.array([row]))[0]),
-            peak=float(np.nanmax(survey.heights[around.neighbours(node)])),
-            element_size=around.element_size(node, survey.paths.directions[row]),
-            error=finding.error,
-            refinement=replace(
-                meshed.refinement,
-                is_refined=True,
-                reason="" if has_all else "the preload stays as meshed",
-                patch_elements=len(last.patch.fine.parents),
-            ),
-        )
 
     def _sites_of(self, notch: int) -> list[Site[S]]:
         """As meshed, and clear of supports; the worst first."""
         own = [s for s in self.sites if not s.is_imposed and _notch_of(s, self.numbers) == notch]
         return sorted(own, key=lambda site: -site.severity)
 
-    def concluded(self, worst: float, reason: str) -> list[Site[S]]:
-        """The sites, with all bounds in their errors. `reason` is why the open ones are left."""
+    def concluded(self, worst: float, reason: str) -> tuple[list[Site[S]], float]:
+        """The sites with their notches' bounds in their errors, and the highest other bound.
+
+        `reason` is why the open ones are left.
+        """
         bounds = dict(self.bounds)
         left = replace(
-            self.candidates, estimates=self._upper_bounds, errors=0.0 * self.candidates.errors
+            self.candidates, estimates=self._upper_bounds, errors=np.zeros(len(self.candidates))
         )
         left.subset(~self.is_covered).raise_bounds(bounds)
         sites = []
-        unlisted = []
+        listed = set()
         for site in self.sites:
             notch = _notch_of(site, self.numbers)
-            bound = bounds.get(notch, np.inf)
-            if site.is_imposed or notch not in self.refined:
-                if not site.refinement.reason and worst < site.severity > bound / (1.0 + TOLERANCE):
-                    unlisted.append(bound)  # it is known to read too high
-                    continue
+            reads_high = worst < site.severity > bounds.get(notch, np.inf) / (1.0 + TOLERANCE)
+            if site.is_imposed:
+                sites.append(site)
+            elif notch not in self.refined and (site.refinement.reason or not reads_high):
                 sites.append(self._as_meshed(site, notch, bounds, worst, reason))
-        # A maximum that only a patch shows is listed if it is the worst. A flank seldom is.
-        listed = {n: s for n, s in self.refined.items() if self._sites_of(n) or s.severity >= worst}
-        for notch in [n for n, s in listed.items() if s.severity > worst]:  # it is not sure
-            if bounds.get(notch, 0.0) < (1.0 + _ROUGH) * listed[notch].severity:
-                unlisted.append(bounds.get(notch, 0.0))
-                del listed[notch]
-        unlisted += [b for n, b in bounds.items() if n not in listed and not self._sites_of(n)]
-        top = max(listed.values(), key=lambda site: site.severity, default=None)
-        for notch, site in listed.items():
-            bound = max([bounds.get(notch, 0.0), *(unlisted if site is top else ())])
-            if 0.0 < site.severity < np.inf:
-                site = replace(site, error=max(site.error, bound / site.severity - 1.0))
-            sites.append(site if self.findings[notch].is_graded else replace(site, ceiling=bound))
-        return sites
+                listed.add(notch)
+        for notch, site in self.refined.items():
+            bound = bounds.get(notch, 0.0)
+            reads_high = worst < site.severity > bound / (1.0 + ROUGH)
+            # A maximum that only a patch shows is listed if it is the worst. A flank seldom is.
+            if not reads_high and (self._sites_of(notch) or site.severity >= worst):
+                site = _reaching(site, bound)
+                sites.append(
+                    site if self.findings[notch].is_graded else replace(site, ceiling=bound)
+                )
+                listed.add(notch)
+        return sites, max((b for notch, b in bounds.items() if notch not in listed), default=0.0)
 
     def _as_meshed(
         self, site: Site[S], notch: int, bounds: Mapping[int, float], worst: float, reason: str
@@ -286,19 +249,23 @@ class _Search(Generic[S]):
         if notch in self.declined:
             return _declined(site, self.declined[notch])
         bound = bounds.get(notch, 0.0)
-        if 0.0 < site.severity < bound < np.inf:
-            site = replace(site, error=max(site.error, bound / site.severity - 1.0))
         is_out = bound <= (1.0 + TOLERANCE) * worst
-        return replace(_with_reason(site, RULED_OUT if is_out else reason), ceiling=bound)
+        return replace(
+            _with_reason(_reaching(site, bound), RULED_OUT if is_out else reason), ceiling=bound
+        )
 
 
 def _notch_of(site: Site[S], numbers: NotchNumbers) -> int:
-    table = numbers.on_face if site.notch.edge is None else numbers.on_edge
-    return int(table[site.notch.seed])
+    seed = np.array(site.notch.seed)
+    return int(numbers.at(seed, site.whole.field.body.surface.is_sharp[seed]))
 
 
-def _least(site: Site[S]) -> float:
-    return site.severity / (1.0 + site.error)
+def _reaching(site: Site[S], bound: float) -> Site[S]:
+    """With an error that reaches up to a `bound` of the severity."""
+    if not 0.0 < site.severity < bound < np.inf:
+        return site
+    error = max(site.error, bound / site.severity - 1.0)
+    return replace(site, error=error, ceiling=max(site.ceiling, bound))
 
 
 def _with_reason(site: Site[S], reason: str) -> Site[S]:
@@ -306,6 +273,10 @@ def _with_reason(site: Site[S], reason: str) -> Site[S]:
     return replace(
         site, refinement=replace(site.refinement, reason=site.refinement.reason or reason)
     )
+
+
+def _without_reason(site: Site[S]) -> Site[S]:
+    return replace(site, refinement=replace(site.refinement, reason=""))
 
 
 def _declined(site: Site[S], error: UnrefinableError) -> Site[S]:

@@ -13,7 +13,7 @@ from fepost.hotspots.mesh_error import meshed_error
 from fepost.hotspots.notches import NEGLIGIBLE, clear_of_supports, notches_of, on_best_of_crest
 from fepost.hotspots.ruling_out import with_patches
 from fepost.hotspots.screening import Edges, screen_edges
-from fepost.hotspots.site import TURNED_OFF, Notch, Refinement, S, Site
+from fepost.hotspots.site import FINE, TURNED_OFF, Notch, Refinement, S, Site
 from fepost.hotspots.surroundings import IMPOSED
 from fepost_readers import InputError
 
@@ -124,7 +124,7 @@ def _with_reason(site: Site[S], settings: SearchSettings) -> Site[S]:
     refusal = site.whole.refusal(site.kind)
     reasons = {
         refusal: bool(refusal),
-        "the mesh is fine enough": site.error <= FINE_ENOUGH,
+        FINE: site.error <= FINE_ENOUGH,
         f"it lies at a {site.kind}": site.is_imposed,
         TURNED_OFF: not settings.refine,
     }

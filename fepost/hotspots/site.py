@@ -11,6 +11,7 @@ from fepost.regions.focus import FocusPaths
 from fepost.submodel.cases import Cause
 
 S = TypeVar("S", bound=Survey)
+FINE = "the mesh is fine enough"
 TURNED_OFF = "refinement is turned off"
 
 

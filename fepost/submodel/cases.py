@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fepost.field.arrays import Flags, Floats, Integers
+from fepost.field.arrays import Floats, Integers
 from fepost.field.field import Field
 from fepost_readers.result import StatedLoads
 
@@ -86,7 +86,6 @@ class LocalCase:
 
     stress: Floats  # (nodes, 6) [MPa]
     displacement: Floats  # (nodes, axes) [mm]; NaN where the file has none
-    is_moved: Flags  # (nodes, axes): the deck prescribes that displacement
     source: Field  # the case on the whole body
     multiple: float  # of the file's own stress, units included; NaN if it is no multiple of that
     thermal_strain: "ThermalStrain | None" = None  # once it has been found
@@ -96,13 +95,11 @@ class LocalCase:
         axes = 3 if field.body.model == "3d" else 2
         moves = field.displacement
         known = np.full((len(nodes), axes), np.nan) if moves is None else moves[nodes, :axes]
-        moved = field.source.moved
-        is_moved = np.zeros(known.shape, bool) if moved is None else moved[nodes, :axes]
         stress = field.stress[nodes]
         as_read = field.frame.stress[nodes]
         multiple = float(np.vdot(stress, as_read) / (np.vdot(as_read, as_read) + 1e-300))
         is_multiple = np.linalg.norm(stress - multiple * as_read) < 1e-9 * np.linalg.norm(stress)
-        return cls(stress, known, is_moved, field, multiple if is_multiple else np.nan)
+        return cls(stress, known, field, multiple if is_multiple else np.nan)
 
     @property
     def stated_loads(self) -> StatedLoads | None:

@@ -86,7 +86,7 @@ class Submodel:
         """Whether displacements or temperatures load the body, so that its stiffness matters."""
         moved = self.field.source.moved
         is_warm = any(case.thermal_strain is not None for case in self.cases)
-        return is_warm or (moved is not None and bool(moved.any()))
+        return is_warm or self.loads.has_moved or (moved is not None and bool(moved.any()))
 
     @cached_property
     def loads(self) -> Loads:
