@@ -159,16 +159,22 @@ class Places(Generic[S]):
         return self.of_edges(weighted / (total + 1e-300))
 
     @cached_property
+    def has_depth(self) -> Flags:
+        """For the survey's rows: whether the path reaches the depth at which it is read."""
+        depth = POINT_DISTANCE * self.survey.length * self.survey.is_averaged
+        return np.asarray(self.survey.paths.reach(depth) >= 0.999 * depth)
+
+    @cached_property
     def _estimates(self) -> Floats:
         """For the survey's rows."""
         survey = self.survey
         distances = self._beside[0]
         estimates = estimates_of(survey, self.edges, distances, has_rival=self.has_rival)
-        # Where a path leaves the body at once, the peak stands in. By an edge that has no limit.
-        depth = POINT_DISTANCE * survey.length
-        has_depth = survey.paths.reach(depth) >= 0.999 * depth
+        # Where a path leaves the body at once, the peak stands in, and that may have no limit.
+        has_depth = self.has_depth
         if has_depth[self.edges.rows].any():
             estimates[~has_depth & (distances < survey.length)] = 0.0
+        estimates[~has_depth & (distances >= survey.length)] = 0.0
         # Earlier rounds have ruled out the edges whose layers are rough again.
         is_layered, is_read = self._layers
         reach = np.maximum(self._sizes[survey.nodes], 2.0 * survey.length)

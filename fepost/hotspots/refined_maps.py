@@ -10,6 +10,7 @@ from fepost.hotspots.survey import Survey
 
 _CREST = 0.8  # of a notch's highest stress: all above it is taken to be off by the same factor
 _FOOT = 0.5  # and below this, nothing
+_JUST_BELOW = 1.0 - 1e-9  # so that rounding lifts no flank above its edge
 _FLANK = 2.0  # in element sizes: how far a sharp edge spoils the stress beside it
 
 
@@ -32,7 +33,7 @@ def spread(survey: Survey, meshed: Floats, refined: Mapping[Site[S], float]) -> 
         else:
             own = _flanks(survey, site)
             values[notch.edge] = value * edge_shares(site)
-        values[own] = np.minimum(values[own], value)
+        values[own] = np.minimum(values[own], value * (1.0 if notch.edge is None else _JUST_BELOW))
     return values
 
 
@@ -57,6 +58,9 @@ def _flanks(survey: Survey, site: Site[S]) -> Flags:
     flags &= body.surface.contains
     distances, nearest = KDTree(body.points[edge]).query(body.points[flags])
     flags[flags] = distances <= _FLANK * sizes[nearest]
+    # Within the length that is averaged over, a node reads the edge's own field.
+    near = np.linalg.norm(body.points - site.paths.origins[0], axis=1) < survey.length
+    flags |= near & ~body.surface.is_sharp
     return flags
 
 

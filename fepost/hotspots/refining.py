@@ -31,6 +31,8 @@ _LIKELY = 0.75  # of the worst severity: a rough bound that is lower is not look
 _SETTLED = 0.05  # the change at the worst place in the last round
 _SURE = 0.02  # the error at the worst place that needs no further round
 _CONCENTRATED = 0.5  # of the stress: a traction so uneven is a point load or a grip
+_LOADED = 0.25  # and one that marks a loaded face, where no deck does
+_RUNAWAY = 3.0  # times the highest bound as meshed
 _WIDEST_CUT_ERROR = 0.05
 _WIDENING = 3.0  # times as many cells, if the cut adds more
 # If the forces are noisy: the median difference from the parent's stress that shows a wrong load.
@@ -117,6 +119,8 @@ class _Refiner(Generic[S]):
         rounds.append(self._first_round())
         while True:
             last = rounds[-1]
+            if self._is_runaway:
+                raise UnrefinableError(Cause.CONCENTRATED_LOAD)
             hats = self.model.cutout.hats
             weights = hats @ hats[[last.in_cutout[last.leader]]].toarray()[0]
             pollution = last.solution.pollution(last.patch.fine.interpolation @ weights)
@@ -133,6 +137,8 @@ class _Refiner(Generic[S]):
         """Unrefined. It must give back the parent; and it shows where loads are concentrated."""
         model = self.model
         cutout = model.cutout
+        if model.loads.is_one_point and not model.tractions.are_stated:
+            raise UnrefinableError(Cause.ONE_POINT)
         try:
             solution, patch = model.solved(model.unrefined)
         except TooLargeError:
@@ -146,20 +152,20 @@ class _Refiner(Generic[S]):
         is_gripped = cutout.grown(solution.uneven_loads > _CONCENTRATED * around)
         if is_gripped[cutout.centre]:
             raise UnrefinableError(Cause.CONCENTRATED_LOAD)
-        is_open = self._open_nodes() & ~is_gripped
+        is_open = self._open_nodes(solution.uneven_loads > _LOADED * around) & ~is_gripped
         whole = self.sites[0].whole
         first = Round(whole, model.unrefined, solution, patch, is_open, False, self.numbers)
         if not len(first.candidates):
-            raise UnrefinableError(Cause.NO_STRESS)
+            raise UnrefinableError(Cause.NO_STRESS if first.has_depth.any() else Cause.NO_DEPTH)
         return first
 
-    def _open_nodes(self) -> Flags:
-        """The nodes of the cutout that are selected, and clear of the cut and of supports."""
+    def _open_nodes(self, is_loaded: Flags) -> Flags:
+        """The nodes of the cutout that are selected, and clear of the cut, supports and loads."""
         cutout = self.model.cutout
         field = self.model.field
         nodes = cutout.nodes
         imposed = [site.index for site in self.sites if site.is_imposed]
-        is_open = ~near_supports(field, imposed)[nodes]
+        is_open = ~near_supports(field, imposed)[nodes] & ~cutout.grown(cutout.grown(is_loaded))
         # A notch explains its own stress, though its elements may reach to a support behind it.
         at_notches = np.isin(nodes, [s.notch.seed for s in self.sites if not s.is_imposed])
         at_notches = cutout.grown(cutout.grown(at_notches & ~is_open))
@@ -169,6 +175,14 @@ class _Refiner(Generic[S]):
         is_open &= cutout.grown(~self.is_done[nodes])
         is_open[cutout.centre] = True
         return is_open & self.sites[0].whole.selected[nodes]
+
+    @property
+    def _is_runaway(self) -> bool:
+        """Away from sharp edges only a point load or a pinned node has a stress without limit."""
+        last = self.rounds[-1]
+        highest = max(site.upper_bound for site in self.sites)
+        is_far_above = last.candidates.estimates[last.leader] > _RUNAWAY * highest
+        return bool(is_far_above and not last.is_at_edge[last.leader])
 
     @property
     def _worst(self) -> float:

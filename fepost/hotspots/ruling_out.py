@@ -48,7 +48,8 @@ def with_patches(sites: list[Site[S]], edges: Mapping[S, Edges], cases: LoadCase
     done = [site for site in sites if site.refinement.reason and not site.is_imposed]
     worst = max((site.severity for site in done if site.error <= FINE_ENOUGH), default=0.0)
     likely = max((s.severity / (1.0 + s.error) for s in sites if not s.is_imposed), default=0.0)
-    due = [s for s in sites if not s.refinement.reason and s.upper_bound >= max(worst, likely)]
+    least = max(worst, likely)
+    due = [s for s in sites if not s.refinement.reason and _cautious_bound(s) >= least]
     if not due:
         return [_with_reason(site, RULED_OUT) for site in sites]
     if cases.field.displacement is None:
@@ -71,7 +72,7 @@ def with_patches(sites: list[Site[S]], edges: Mapping[S, Edges], cases: LoadCase
         count += 1
     announce(_REFINING, count, count)
     reason = "the limit on the work of all patches was reached"
-    concluded = [search.concluded(worst, reason) for search in searches]
+    concluded = [search.concluded(worst or likely, reason) for search in searches]
     sites = [site for own, _ in concluded for site in own]
     top = max((s for s in sites if not s.is_imposed), key=lambda s: s.severity, default=None)
     unlisted = max(bound for _, bound in concluded)
@@ -223,7 +224,8 @@ class _Search(Generic[S]):
         listed = set()
         for site in self.sites:
             notch = _notch_of(site, self.numbers)
-            reads_high = worst < site.severity > bounds.get(notch, np.inf) / (1.0 + TOLERANCE)
+            is_outdone = bool(self.refined) and notch in self.bounds and notch not in self.declined
+            reads_high = is_outdone and worst < site.severity > bounds[notch] / (1.0 + TOLERANCE)
             if site.is_imposed:
                 sites.append(site)
             elif notch not in self.refined and (site.refinement.reason or not reads_high):
@@ -253,6 +255,11 @@ class _Search(Generic[S]):
         return replace(
             _with_reason(_reaching(site, bound), RULED_OUT if is_out else reason), ceiling=bound
         )
+
+
+def _cautious_bound(site: Site[S]) -> float:
+    """With its error twice, as no patch has yet shown how far the mesh can be trusted."""
+    return site.upper_bound + site.severity * site.error if site.severity > 0.0 else 0.0
 
 
 def _notch_of(site: Site[S], numbers: NotchNumbers) -> int:

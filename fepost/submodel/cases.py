@@ -35,6 +35,8 @@ class Cause(StrEnum):
     YIELDED = "its stress is below that of its strain (plasticity)"
     INCOMPRESSIBLE = "the material is nearly incompressible, or has yielded (plasticity)"
     CONCENTRATED_LOAD = "a concentrated load acts there, as at a grip or the rim of a contact"
+    ONE_POINT = "its elements have one integration point, and no deck states their loads"
+    NO_DEPTH = "its focus paths leave the body within L/2"
     NOT_GIVEN_BACK = "a patch does not give back the stress around it (elements of an unknown kind)"
 
 

@@ -13,7 +13,7 @@ from fepost.field.arrays import Flags, Floats, Integers, dots, normalised
 from fepost.field.faces import FaceBlock, nodes_on
 from fepost.field.mesh import REVOLVED, Mesh, cells_by_type, some_cells
 from fepost.field.stiffness import Formulation, element_matrices, formulations_of
-from fepost.field.strain import axes_of
+from fepost.field.strain import axes_of, forces_of, slopes_at, solver_rule
 from fepost.field.tensors import as_matrices
 from fepost.submodel.assembly import thermal_forces
 from fepost.submodel.cases import LocalCase
@@ -44,6 +44,7 @@ class Loads:
     noise: float  # the usual force where none should be, as a share of those that meet there
     scales: Floats  # (cases, nodes): the size of those [N]
     energies: Floats  # (cases,): u K u [N mm]
+    is_one_point: bool  # the forces lack those of the solver's own hourglass control
 
     def agree_with(self, forces: Floats, case: int, displacement: Floats) -> bool:
         """Whether other nodal `forces` differ only by noise: a deck may have been edited."""
@@ -67,12 +68,25 @@ def loads_of(cutout: Cutout, materials: Materials, cases: list[LocalCase]) -> Lo
                 cutout.mesh, *laws, case.thermal_strain.at(cutout.mesh.points), as_solver=True
             )
 
-    def by(formulation: Formulation) -> tuple[float, Formulation]:
+    def noise_of(formulation: Formulation) -> float:
         forces, scales = _nodal_forces(_cells(cutout.mesh, materials, formulation), moves)
-        return _noise(cutout, free_part(forces - thermal, supports), scales), formulation
+        return _noise(cutout, free_part(forces - thermal, supports), scales)
 
     kinds = dict.fromkeys(k for e, _, _ in cells_by_type(cutout.mesh) for k in formulations_of(e))
-    cells = _cells(cutout.mesh, materials, min(map(by, kinds))[1] if len(kinds) > 1 else "full")
+    is_linear = any(e.name == e.family for e, _, _ in cells_by_type(cutout.mesh))
+    noises = {kind: noise_of(kind) if len(kinds) > 1 else 0.0 for kind in kinds}
+    formulation = min(noises, key=noises.__getitem__)
+    quiet = [kind for kind in kinds if noises[kind] < _QUIET]
+    if is_linear and formulation == "reduced" and len(quiet) > 1:
+        # Pure bending is in balance whatever the formulation. The file's stress tells them apart.
+        work = _work_of_stress(cutout.mesh, cases)
+
+        def miss_of(kind: Formulation) -> float:
+            own = _times(_cells(cutout.mesh, materials, kind), moves) - thermal
+            return abs(float(np.vdot(own, moves)) - work)
+
+        formulation = min(quiet, key=miss_of)
+    cells = _cells(cutout.mesh, materials, formulation)
     forces, scales = _nodal_forces(cells, moves)
     energies = np.abs(np.einsum("cna,cna->c", forces, moves))
     forces = free_part(forces - thermal, supports)
@@ -86,7 +100,20 @@ def loads_of(cutout: Cutout, materials: Materials, cases: list[LocalCase]) -> Lo
         noise,
         scales,
         energies,
+        is_one_point=is_linear and formulation == "reduced",
     )
+
+
+def _work_of_stress(mesh: Mesh, cases: list[LocalCase]) -> float:
+    """Of the file's stress on the strain of its displacements [N mm], in all cases."""
+    work = 0.0
+    for element, _, nodes in cells_by_type(mesh):
+        naturals, weights = solver_rule(element)
+        slopes = slopes_at(element, mesh.points[nodes], naturals, mesh.space)
+        for case in cases:
+            forces = forces_of(slopes, weights, element.shape(naturals) @ case.stress[nodes])
+            work += float(np.vdot(forces, case.displacement[nodes]))
+    return work
 
 
 def _is_moved(cutout: Cutout, case: LocalCase) -> Flags:

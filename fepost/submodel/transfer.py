@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array, diags_array, eye_array, vstack
 from scipy.sparse.linalg import cg, splu
 
-from fepost.field.arrays import Floats
+from fepost.field.arrays import Flags, Floats
 from fepost.field.cubature import gauss_points
 from fepost.field.faces import FaceBlock, nodes_on
 from fepost.field.field import Field
@@ -24,6 +24,7 @@ from fepost.submodel.fine_mesh import FineMesh
 from fepost.submodel.loads import Loads, free_part
 
 _DAMPING = 1e-3  # keeps the pressure level where the forces leave it open, as on linear triangles
+_UNLOADED = 0.01  # of the largest force on a face: a corner that bears none
 _EVEN = 0.15  # of a face's forces: an even pressure leaves less unexplained
 
 
@@ -115,7 +116,14 @@ def fine_forces(fine: FineMesh, tractions: Tractions, volumes: Floats) -> tuple[
     is_corner = cutout.hats.diagonal() > 0.5
     on_faces = diags_array(nodes_on(cutout.free_faces, len(rest)).astype(float)) @ cutout.hats
     spread(every[:, ~on_surface & ~cutout.on_cut], diags_array(shares, format="csr"))
-    densities = spread(on_faces[:, on_surface & is_corner], _area_matrix(mesh, surface))
+    densities = np.zeros_like(rest)
+    if surface is not None:  # first on the loaded faces alone, or the traction rings beyond them
+        sizes = on_faces.T @ (np.linalg.norm(rest, axis=1) * on_surface)
+        is_loaded, on_loaded = _loaded_faces(cutout, sizes, on_surface & is_corner)
+        sides = fine.parent_sides[surface.cells, surface.sides]
+        areas = _area_matrix(mesh, surface, is_loaded[fine.parents[surface.cells], sides])
+        densities += spread(on_faces[:, on_loaded], areas)
+    densities += spread(on_faces[:, on_surface & is_corner], _area_matrix(mesh, surface))
     rest += cutout.on_cut[:, None] * (cutout.hats.T @ (rest * on_surface[:, None]))
     spread(every[:, cutout.on_cut], _area_matrix(mesh, fine.faces(CUT)))
     found = forces.reshape(count, cases, axes).swapaxes(0, 1).copy()
@@ -126,6 +134,19 @@ def fine_forces(fine: FineMesh, tractions: Tractions, volumes: Floats) -> tuple[
             on_faces = pressures[fine.parents[surface.cells], sides]
             np.add.at(own, surface.nodes, on_faces[:, None, None] * pushes)
     return found, densities.reshape(-1, cases, axes).swapaxes(0, 1)
+
+
+def _loaded_faces(cutout: Cutout, sizes: Floats, counts: Flags) -> tuple[Flags, Flags]:
+    """The sides of cells with a force at each corner that `counts`, and those corners."""
+    is_loaded = np.zeros(cutout.mesh.neighbours.shape, bool)
+    on_loaded = np.zeros(len(counts), bool)
+    for block in cutout.free_faces:
+        own, is_counted = sizes[block.nodes], counts[block.nodes]
+        least = _UNLOADED * (own * is_counted).max(axis=1, keepdims=True)
+        flags = ((own > least) | ~is_counted).all(axis=1)
+        is_loaded[block.cells, block.sides] = flags
+        on_loaded[block.nodes[flags]] = True
+    return is_loaded, on_loaded & counts
 
 
 def _solved(matrix: csr_array, rights: Floats) -> Floats:
@@ -154,12 +175,14 @@ def _pushes(mesh: Mesh, faces: FaceBlock) -> Floats:
     return -shapes.T @ vectors
 
 
-def _area_matrix(mesh: Mesh, faces: FaceBlock | None) -> csr_array:
-    """From nodal tractions to nodal forces."""
+def _area_matrix(mesh: Mesh, faces: FaceBlock | None, chosen: Flags | None = None) -> csr_array:
+    """From nodal tractions to nodal forces, on all `faces` or the `chosen` ones."""
     shape = (len(mesh.points),) * 2
     if faces is None:
         return csr_array(shape)
     shapes, vectors = _area_vectors(mesh, faces)
     products = (shapes.T * np.linalg.norm(vectors, axis=2)[:, None]) @ shapes
+    if chosen is not None:
+        products[~chosen] = 0.0
     rows, columns = np.broadcast_arrays(faces.nodes[:, :, None], faces.nodes[:, None])
     return coo_array((products.ravel(), (rows.ravel(), columns.ravel())), shape).tocsr()

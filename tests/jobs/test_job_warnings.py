@@ -1,5 +1,7 @@
 """Jobs whose stress must not be taken at its word, beside their sound twins."""
 
+import shutil
+
 import meshio
 import numpy as np
 import pytest
@@ -124,8 +126,16 @@ def test_moduli_that_are_doubted(solved, young, values, is_doubted):
 
 
 @pytest.mark.parametrize("layers", [1, 2])
-def test_one_point_elements_miss_bending(result_of, layers):
-    assert "one-point-elements" in grave(assess(result_of(decks.strap("C3D8R", layers))))
+def test_one_point_elements_miss_bending(solved, tmp_path, layers):
+    alone = shutil.copy(solved(decks.strap("C3D8R", layers)), tmp_path)
+    assert "one-point-elements" in grave(assess(alone))
+
+
+def test_a_patch_under_the_decks_loads_finds_that_bending(solved):
+    assert "one-point-elements" in grave(assess(solved(decks.strap("C3D8R", 1))))
+    result = assess(solved(decks.strap("C3D8R", 2)))
+    assert result.safety_factor == pytest.approx(BEAM, rel=0.02)
+    assert not grave(result)
 
 
 @pytest.mark.parametrize(("bending", "is_missed"), [(0, False), (30, False), (70, True)])
@@ -138,7 +148,9 @@ def test_they_are_sound_where_stress_is_nearly_level(result_of, bending, is_miss
 
 @pytest.mark.parametrize("element", ["C3D8I", "C3D4"])
 def test_other_linear_elements_cover_the_beam(result_of, element):
-    result = assess(result_of(decks.strap(element, 1)))
+    """Two widths from the end, whose nodal forces suit bricks, the stress is the beam's."""
+    path, clear = result_of(decks.strap(element, 1)), fepost.Box(x=(-1, 60))
+    result = fepost.assess(path, STEEL, only=clear, maps=False)
     assert "one-point-elements" not in grave(result)
     assert abs(result.safety_factor / BEAM - 1) <= result.mesh_error
 

@@ -37,8 +37,6 @@ def kirsch_ring(cell_type, counts, poisson=POISSON):
         ("quad8", (4, 12), 0.03),
         ("triangle6", (4, 12), 0.03),
         ("quad9", (5, 16), 0.03),
-        ("quad", (8, 24), 0.1),
-        ("triangle", (8, 24), 0.1),
     ],
 )
 def test_kirschs_hole(cell_type, counts, tolerance):

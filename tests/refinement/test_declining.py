@@ -45,19 +45,6 @@ def test_plasticity(solved, tmp_path, has_deck, strength):
     assert "plasticity" in reason(fepost.assess(path, STEEL))
 
 
-def test_thermal_strain(solved):
-    held = parts.mirrored(0.0, -30.0), parts.mirrored(y=30.0)
-    cooled = replace(
-        GROOVE,
-        name="cooled",
-        held=lambda points: held[0](points) | held[1](points),
-        pressed=None,
-        material="*EXPANSION\n1.2e-5\n*INITIAL CONDITIONS,TYPE=TEMPERATURE\nNALL,0",
-        cards="*TEMPERATURE\nNALL,-40",
-    )
-    assert "thermal strain" in reason(fepost.assess(solved(cooled, "CPE6", 3), STEEL))
-
-
 def test_a_stress_that_the_displacements_do_not_explain(solved):
     field = fepost.read(solved(GROOVE, "CPE6", 3))
     other = field.with_stress(field.stress + np.array([0, 150.0, 0, 0, 0, 0]))

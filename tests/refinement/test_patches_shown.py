@@ -73,4 +73,5 @@ def test_progress_is_reported_before_the_first_patch_is_done(samples):
     seen = []
     with reporting_progress(lambda *step: seen.append(step)):
         fepost.assess(samples / "bracket.frd", STEEL, maps=False)
-    assert seen[-2:] == [("Refining hot spots", 0, 1), ("Refining hot spots", 1, 1)]
+    refining = [step[1:] for step in seen if step[0] == "Refining hot spots"]
+    assert refining == [(0, 1), (1, 1)]
