@@ -12,7 +12,7 @@ from fepost_readers import InputError
 
 # Modules of this folder. Each has `section(cache: Path, docs: Path) -> str`, which solves its
 # specimens in `cache`, draws any plot in `docs` and returns its part of the page.
-SECTIONS = ("notched_page", "multiaxial_page", "cruciform_page", "mesh_page", "random_page")
+SECTIONS = ("notched_page", "multiaxial_page", "cruciform_page", "random_page")
 
 HEADING = """# Validation
 
