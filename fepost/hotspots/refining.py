@@ -144,7 +144,7 @@ class _Refiner(Generic[S]):
         except TooLargeError:
             raise UnrefinableError(Cause.TOO_MANY_ELEMENTS) from None
         are_loads_known = model.tractions.are_stated or model.loads.noise < _NOISY
-        if not are_loads_known and not patch.disagreement < _ASTRAY[model.is_linear]:
+        if not are_loads_known and not patch.disagreement < _ASTRAY[cutout.is_linear]:
             raise UnrefinableError(Cause.NOT_GIVEN_BACK)
         around = np.zeros(len(cutout.nodes))
         stress = solution.stress_sizes[patch.fine.own_nodes]

@@ -14,6 +14,7 @@ from fepost.field.body import Body
 from fepost.field.cell_maps import MARGIN
 from fepost.field.faces import FaceBlock, boundary_faces, nodes_on
 from fepost.field.mesh import CRACK, CUT, FREE, MIRROR, Mesh, cells_by_type
+from fepost.field.shapes import IS_LINEAR
 from fepost_readers.elements import ELEMENTS
 
 
@@ -25,6 +26,11 @@ class Cutout:
     cells: Integers  # the body's number of each cell, nearest first
     nodes: Integers  # and of each node, rising
     centre: int  # the node about which it was cut, in its own numbers
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether any of its cells is."""
+        return bool(IS_LINEAR[self.mesh.kinds].any())
 
     @cached_property
     def free_faces(self) -> tuple[FaceBlock, ...]:

@@ -67,25 +67,7 @@ def loads_of(cutout: Cutout, materials: Materials, cases: list[LocalCase]) -> Lo
             forces[:] = thermal_forces(
                 cutout.mesh, *laws, case.thermal_strain.at(cutout.mesh.points), as_solver=True
             )
-
-    def noise_of(formulation: Formulation) -> float:
-        forces, scales = _nodal_forces(_cells(cutout.mesh, materials, formulation), moves)
-        return _noise(cutout, free_part(forces - thermal, supports), scales)
-
-    kinds = dict.fromkeys(k for e, _, _ in cells_by_type(cutout.mesh) for k in formulations_of(e))
-    is_linear = any(e.name == e.family for e, _, _ in cells_by_type(cutout.mesh))
-    noises = {kind: noise_of(kind) if len(kinds) > 1 else 0.0 for kind in kinds}
-    formulation = min(noises, key=noises.__getitem__)
-    quiet = [kind for kind in kinds if noises[kind] < _QUIET]
-    if is_linear and formulation == "reduced" and len(quiet) > 1:
-        # Pure bending is in balance whatever the formulation. The file's stress tells them apart.
-        work = _work_of_stress(cutout.mesh, cases)
-
-        def miss_of(kind: Formulation) -> float:
-            own = _times(_cells(cutout.mesh, materials, kind), moves) - thermal
-            return abs(float(np.vdot(own, moves)) - work)
-
-        formulation = min(quiet, key=miss_of)
+    formulation = _likely_formulation(cutout, materials, cases, supports, thermal)
     cells = _cells(cutout.mesh, materials, formulation)
     forces, scales = _nodal_forces(cells, moves)
     energies = np.abs(np.einsum("cna,cna->c", forces, moves))
@@ -100,8 +82,32 @@ def loads_of(cutout: Cutout, materials: Materials, cases: list[LocalCase]) -> Lo
         noise,
         scales,
         energies,
-        is_one_point=is_linear and formulation == "reduced",
+        is_one_point=cutout.is_linear and formulation == "reduced",
     )
+
+
+def _likely_formulation(
+    cutout: Cutout, materials: Materials, cases: list[LocalCase], supports: Floats, thermal: Floats
+) -> Formulation:
+    """The one that leaves the least force where none should be. `thermal` are nodal forces [N]."""
+    mesh = cutout.mesh
+    kinds = list(dict.fromkeys(k for e, _, _ in cells_by_type(mesh) for k in formulations_of(e)))
+    if len(kinds) == 1:
+        return kinds[0]
+    moves = np.array([case.displacement for case in cases])
+    noises = {}
+    works = {}
+    for kind in kinds:
+        forces, scales = _nodal_forces(_cells(mesh, materials, kind), moves)
+        noises[kind] = _noise(cutout, free_part(forces - thermal, supports), scales)
+        works[kind] = float(np.vdot(forces - thermal, moves))
+    quietest = min(kinds, key=noises.__getitem__)
+    quiet = [kind for kind in kinds if noises[kind] < _QUIET]
+    if not (cutout.is_linear and quietest == "reduced" and len(quiet) > 1):
+        return quietest
+    # Pure bending is in balance whatever the formulation. The file's stress tells them apart.
+    work = _work_of_stress(mesh, cases)
+    return min(quiet, key=lambda kind: abs(works[kind] - work))
 
 
 def _work_of_stress(mesh: Mesh, cases: list[LocalCase]) -> float:

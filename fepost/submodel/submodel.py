@@ -11,7 +11,6 @@ from fepost.field.arrays import Flags, Floats, Integers
 from fepost.field.body import Body, Placement
 from fepost.field.field import Field
 from fepost.field.hanging import has_hanging_face
-from fepost.field.mesh import cells_by_type
 from fepost.field.shapes import CORNER_COUNTS, NODE_COUNTS
 from fepost.submodel.bisection import Simplices, bisect, split_cells
 from fepost.submodel.cases import Cause, LoadCases, LocalCase, UnrefinableError
@@ -76,10 +75,6 @@ class Submodel:
     @property
     def is_solid(self) -> bool:
         return self.field.body.model == "3d"
-
-    @cached_property
-    def is_linear(self) -> bool:
-        return any(e.name == e.family for e, _, _ in cells_by_type(self.cutout.mesh))
 
     @property
     def is_driven(self) -> bool:
