@@ -49,6 +49,10 @@ class ElementType:
         return len(self.nodes) - len(self.between)
 
     @property
+    def is_linear(self) -> bool:
+        return self.name == self.family
+
+    @property
     def node_count(self) -> int:
         return len(self.nodes)
 
@@ -105,7 +109,7 @@ class ElementType:
     @cached_property
     def half_spaces(self) -> Floats:
         """(faces, 4) rows (a, b, c, d): a r + b s + c t + d is 0 on the face, 1 furthest inside."""
-        if self.name != self.family:
+        if not self.is_linear:
             return ELEMENTS[self.family].half_spaces
         rows = []
         for side in self.sides:

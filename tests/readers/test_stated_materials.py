@@ -109,3 +109,26 @@ def test_the_last_step_says_what_is_moved(ccx, tmp_path, output):
         )
     result = read(solve(ccx, tmp_path, "job", deck))
     np.testing.assert_array_equal(result.moved, (result.points[:, :1] == 7) & [True, False, False])
+
+
+@pytest.mark.parametrize(
+    ("link", "boundary", "axes"),
+    [
+        ("*RIGID BODY,NSET=END,REF NODE=9,ROT NODE=10", "9,2,2,0.1", [0, 1, 0]),
+        ("*RIGID BODY,NSET=END,REF NODE=9,ROT NODE=10", "9,2,2,0.1\n10,1,3", [1, 1, 1]),
+        ("*RIGID BODY,NSET=END,REF NODE=9,ROT NODE=10", "10,3,3,0.01", [1, 1, 1]),
+        ("*RIGID BODY,NSET=END,REF NODE=9,ROT NODE=10", "9,1,3", [0, 0, 0]),
+        ("*KINEMATIC COUPLING,REF NODE=9\nEND,1,3", "9,6,6,0.01", [1, 1, 1]),
+        ("*EQUATION\n2\nEND,3,1,9,3,-1", "9,3,3,0.1", [0, 0, 1]),
+        ("*EQUATION\n2\nEND,3,1,9,3,-1", "9,1,1,0.1", [0, 0, 0]),
+    ],
+)
+def test_nodes_are_moved_with_their_pilot(tmp_path, link, boundary, axes):
+    corners = [(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
+    nodes = "".join(f"{n},{x},{y},{z}\n" for n, (x, y, z) in enumerate(corners, 1))
+    (tmp_path / "job.inp").write_text(
+        f"*NODE\n{nodes}9,2,0,0\n10,2,0,0\n*ELEMENT,TYPE=C3D8\n1,1,2,3,4,5,6,7,8\n"
+        f"*NSET,NSET=END\n2,3,6,7\n{link}\n*STEP\n*STATIC\n*BOUNDARY\n{boundary}\n*END STEP\n"
+    )
+    deck = read_deck(tmp_path / "job.inp")
+    np.testing.assert_array_equal(deck.moved[:8], np.outer(deck.points[:8, 0], axes) > 0)

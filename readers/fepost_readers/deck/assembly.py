@@ -11,7 +11,7 @@ from fepost_readers.deck import rows
 from fepost_readers.deck.axes import LocalAxes, Placement, instance_placement, local_axes
 from fepost_readers.deck.bonds import has_other_bonds, tied_nodes
 from fepost_readers.deck.cards import Card, as_name, read_cards
-from fepost_readers.deck.couplings import driven_nodes
+from fepost_readers.deck.couplings import equations, grips
 from fepost_readers.deck.laws import material_laws
 from fepost_readers.deck.mesh import Elements, read_elements, read_nodes
 from fepost_readers.deck.model import Deck, ElementBlock, OutputRequest, Section, merged, nodes_of
@@ -57,7 +57,10 @@ def assemble(path: Path, dialect: str) -> tuple[Deck, list[Card], Surfaces]:
     supports = _supports(scopes, points, model.node_sets)
     by_scope = {name: scope.cards for name, scope in scopes.items()}
     surfaces = Surfaces(by_scope, model.blocks, model.node_sets, model.element_sets)
-    supports.loaded[driven_nodes(by_scope, surfaces)] = True
+    for nodes, axes in equations(by_scope, surfaces) if supports.moved().any() else ():
+        supports.equation(nodes, axes)
+    for grip in grips(by_scope, surfaces):
+        supports.grip(grip)
     deck = Deck(
         path=path,
         files=files,

@@ -5,6 +5,7 @@ import numpy as np
 from fepost_readers.deck import rows
 from fepost_readers.deck.axes import LocalAxes
 from fepost_readers.deck.cards import Card
+from fepost_readers.deck.couplings import Grip
 from fepost_readers.deck.sets import Sets
 from fepost_readers.result import Flags, Floats, Integers
 
@@ -17,7 +18,7 @@ _NAMED = {
     "YASYMM": (0, 2),
     "ZASYMM": (0, 1),
     "PINNED": (0, 1, 2),
-    "ENCASTRE": (0, 1, 2),
+    "ENCASTRE": (0, 1, 2, 3, 4, 5),
 }
 
 
@@ -28,8 +29,8 @@ class Supports:
         self.loaded = np.zeros(len(points), bool)
         self._points = points
         self._nodes = nodes
-        self._held = np.zeros((len(points), 3), bool)  # along each node's own axes
-        self._moved = np.zeros((len(points), 3), bool)
+        self._held = np.zeros((len(points), 6), bool)  # along and about each node's own axes
+        self._moved = np.zeros((len(points), 6), bool)
         self._once_held = self._held  # before the last OP=NEW
         self._transforms: list[tuple[Integers, LocalAxes]] = []
         self._renewed_in = -1
@@ -74,6 +75,20 @@ class Supports:
         )
         self.loaded[self._nodes.named(card, instance, targets)] = True
 
+    def grip(self, grip: Grip) -> None:
+        """After the last step. Its nodes are moved if its pilot is."""
+        self.loaded[grip.nodes] = True
+        given = self._held | self._moved
+        if self._moved[grip.pilots].any() or self._moved[grip.turners].any():
+            is_guided = given[grip.pilots, 3:].any() or given[grip.turners].any()
+            axes = self._global(given)[grip.pilots].any(axis=0)
+            self._moved[grip.nodes, :3] |= axes | is_guided
+
+    def equation(self, nodes: Integers, axes: list[int]) -> None:
+        """After the last step. The `nodes` are moved along the `axes` if one of them is."""
+        if self._moved[nodes[:, None], axes].any():
+            self._moved[nodes[:, None], axes] = True
+
     def held(self) -> Flags:
         """(points, 3): the global axes that lie within the directions in which a node is held."""
         return self._global(self._held)
@@ -83,6 +98,7 @@ class Supports:
         return self._global(self._held | self._moved) & ~self.held()
 
     def _global(self, directions: Flags) -> Flags:
+        directions = directions[:, :3]
         found = directions.copy()
         for nodes, axes in self._transforms:
             own = directions[nodes]
@@ -98,4 +114,4 @@ def _directions(card: Card, first: str, last: str) -> tuple[int, ...]:
     high = rows.number(last)
     if low is None or high is None:
         raise card.error(f"has {first[:20]}, {last[:20]} in place of degrees of freedom")
-    return tuple(axis for axis in range(3) if low <= axis + 1 <= (high or low))
+    return tuple(axis for axis in range(6) if low <= axis + 1 <= (high or low))
