@@ -13,7 +13,10 @@ _WIDEST_STRAY_KINK = np.radians(60.0)  # of one that leads nowhere, as irregular
 SLIGHT_KINK = np.radians(3.0)  # too slight to be told from a facet's
 _PLAIN_KINK = np.radians(25.0)  # no curved elements leave so much between them
 _ROUNDING = 2e-5  # of coordinates with six digits, as it turns two faces against each other
-_LIKE_KINK = 1.0 / 3.0  # where a fillet runs out, a kink is half of the next
+# The next kink over one's own. Where a fillet runs out that is 2, and a half the other way.
+_LIKE_KINK = 1.0 / 3.0
+_RUN_OUT = 4.0 / 3.0
+_FLAT = 0.05
 _STRAIGHT = 2e-3  # of an edge's length: how far its middle node may lie off it
 
 
@@ -60,7 +63,7 @@ def is_faceted(faces: tuple[FaceBlock, ...]) -> bool:
     """Whether all faces have straight edges, so that a curve can only be a run of kinks."""
     for block in faces:
         element = block.element
-        if element.name != element.family:
+        if not element.is_linear:
             ends = block.coordinates[:, element.edges]
             spans = ends[:, :, 1] - ends[:, :, 0]
             middles = block.coordinates[:, element.corners : element.corners + len(element.edges)]
@@ -109,7 +112,7 @@ def find_creases(
     corners = corner_table(free)
     is_smooth = np.abs(kinks) < _mesh_kinks(free, rims, corners, one, beyond)
     if has_facets:
-        is_smooth |= _bends_on(rims, corners, one, beyond, kinks)
+        is_smooth |= _bends_on(rims, corners, one, beyond, kinks, free[0].element.is_linear)
     if free[0].element.dimension == 2:
         may_stray = np.abs(kinks) < (_WIDEST_STRAY_KINK if has_facets else _PLAIN_KINK)
         is_smooth = _with_strays(nodes[one, :2], nodes[is_open, :2], is_smooth, may_stray)
@@ -142,22 +145,39 @@ def _mesh_kinks(
 
 
 def _bends_on(
-    rims: Rims, corners: Integers, one: Integers, other: Integers, kinks: Floats
+    rims: Rims, corners: Integers, one: Integers, other: Integers, kinks: Floats, is_linear: bool
 ) -> Flags:
-    """A kink is a facet's if the surface bends on in the same way at the far side of a face."""
+    """A kink is a facet's if the surface bends on in the same way at the far side of a face.
+
+    An arc leaves a plane by half the kink that follows. One that is larger is a chamfer's.
+    Quadratic faces could have followed an arc, so it takes three kinks to show one, not two.
+    """
     ends = rims.nodes[one, :2]
     tangents = np.cross(rims.normal[one], rims.into_face[one])
-    bends = np.zeros((int(corners.max()) + 1, 3, 3))
-    mild = np.flatnonzero((np.abs(kinks) < _WIDEST_STRAY_KINK) & (np.abs(kinks) > 1e-3))
-    shares = 0.5 * kinks[mild, None, None] * tangents[mild, :, None] * tangents[mild, None]
-    np.add.at(bends, ends[mild], shares[:, None])
-
     rows = np.flatnonzero((np.abs(kinks) >= SLIGHT_KINK) & (np.abs(kinks) < WIDEST_FACET_KINK))
-    around = np.hstack([corners[rims.faces[side[rows]]] for side in (one, other)])
-    onward = np.einsum("ri,rcij,rj->rc", tangents[rows], bends[around], tangents[rows])
-    onward[(around[:, :, None] == ends[rows, None]).any(axis=2)] = 0.0
+    around = np.stack([corners[rims.faces[side[rows]]] for side in (one, other)])
+    is_far = ~(around[..., None] == ends[rows, None]).any(axis=3)
+
+    def onward(angles: Floats, own: Floats = kinks) -> Floats:
+        """(sides, rows): the largest sum of `angles` at a far corner, over the row's `own`."""
+        used = np.flatnonzero(np.abs(angles) > 1e-3)
+        bends = np.zeros((int(corners.max()) + 1, 3, 3))
+        shares = 0.5 * angles[used, None, None] * tangents[used, :, None] * tangents[used, None]
+        np.add.at(bends, ends[used], shares[:, None])
+        sums = np.einsum("ri,srcij,rj->src", tangents[rows], bends[around], tangents[rows])
+        return (is_far * sums / own[rows, None]).max(axis=2, initial=0.0)
+
+    mild = kinks * (np.abs(kinks) < _WIDEST_STRAY_KINK)
+    leaves_plane = onward(np.abs(kinks), np.abs(kinks)).min(axis=0) < _FLAT
+    is_chamfer = leaves_plane & (onward(mild).max(axis=0) < _RUN_OUT)
+    mild[rows[is_chamfer]] = 0.0
+    bends = onward(mild)
+    is_within = bends.min(axis=0) >= _LIKE_KINK
+    if not is_linear:
+        mild[rows[~is_within]] = 0.0
+        bends = onward(mild)
     is_facet = np.zeros(len(one), bool)
-    is_facet[rows] = (onward / kinks[rows, None]).max(axis=1, initial=0.0) >= _LIKE_KINK
+    is_facet[rows] = (is_within | (bends.max(axis=0) >= _LIKE_KINK)) & ~is_chamfer
     return is_facet
 
 

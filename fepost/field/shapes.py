@@ -30,7 +30,7 @@ def _face_corners(element: ElementType) -> list[list[int]]:
 DIMENSIONS = np.array([element.dimension for element in ELEMENTS.values()])
 NODE_COUNTS = np.array([len(element.nodes) for element in ELEMENTS.values()])
 CORNER_COUNTS = np.array([element.corners for element in ELEMENTS.values()])
-IS_LINEAR = np.array([element.name == element.family for element in ELEMENTS.values()])
+IS_LINEAR = np.array([element.is_linear for element in ELEMENTS.values()])
 FACE_COUNTS = np.array([len(element.sides) for element in ELEMENTS.values()])
 CENTRES = _table(lambda element: element.centre)
 HALF_SPACES = _table(lambda element: element.half_spaces)

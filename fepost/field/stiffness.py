@@ -16,8 +16,7 @@ BENDING: tuple[Formulation, ...] = ("incompatible", "centred")
 def formulations_of(element: ElementType) -> tuple[Formulation, ...]:
     if element.family not in ("quad", "hexahedron"):
         return ("full",)
-    is_linear = element.name == element.family
-    return ("full", "reduced", *BENDING, "selective") if is_linear else ("full", "reduced")
+    return ("full", "reduced", *BENDING, "selective") if element.is_linear else ("full", "reduced")
 
 
 def element_matrices(

@@ -28,7 +28,7 @@ class Slopes(NamedTuple):
 @cache
 def solver_rule(element: ElementType, is_reduced: bool = False) -> tuple[Floats, Floats]:
     """The natural points and weights that CalculiX and Abaqus integrate this element with."""
-    order = 1 if element.name == element.family else 2
+    order = 1 if element.is_linear else 2
     if element.family == "tetra" and order == 2:
         share = _TETRAHEDRON_POINT
         return share + (1.0 - 4.0 * share) * element.nodes[:4], np.full(4, 1.0 / 24.0)

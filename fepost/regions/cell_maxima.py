@@ -19,7 +19,7 @@ def highest_in_cells(field: Field, cells: Integers) -> Floats:
     highest = field.first_principal[mesh.nodes[cells]].max(axis=1)
     for element in {ELEMENTS[block.type] for block in field.body.blocks}:
         rows = np.flatnonzero(mesh.kinds[cells] == KINDS[element.name])
-        if element.name != element.family and len(rows):
+        if not element.is_linear and len(rows):
             tensors = field.stress[mesh.nodes[cells[rows], : len(element.nodes)]]
             found = _climb(element, tensors)
             highest[rows] = np.where(found > highest[rows] * (1.0 + 1e-9), found, highest[rows])

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fepost.field.arrays import Flags, Floats, Integers, crosses, dots, normalised, turned
+from fepost.field.body import Body
 from fepost.field.cell_maps import THINNESS
 from fepost.field.field import Field
 from fepost.field.mesh import SOLID, Mesh
@@ -32,7 +33,9 @@ _PRESSED = 0.05  # of the third principal stress: a smaller first one has no dir
 _SHADOWED = 0.25  # of the stress at L/2: a node with less lies in the shadow of a notch
 _BROAD_CREST = 0.02  # of the stress: the ripples of so level a crest are the mesh's
 _IN_PLANE = 0.25  # the cosine to the crack normal, up to which "inward" is turned into the plane
-_OUT_OF_PLANE = 0.9  # in 2D, the part of the crack normal along z from which cracks cut across
+_OUT_OF_PLANE = (
+    0.9  # the part of the crack normal along an edge, or along z, from which it cuts across
+)
 _LEAST_WAY_IN = 0.1  # the squared part of "inward" that must lie in the crack plane
 
 
@@ -57,9 +60,8 @@ def aim_paths(field: Field, nodes: Integers, paths: Paths, *, steepest: bool) ->
     normals[rows] = np.where(is_open[rows, None], normals[rows], across)
 
     if len(rows := np.flatnonzero(is_sharp)):
-        interior = surface.interior[nodes[rows]]
         directions[rows], normals[rows], is_open[rows] = _planes_at_corners(
-            probe.take(rows), directions[rows], interior, normals[rows], steepest
+            probe.take(rows), field.body, nodes[rows], normals[rows], steepest
         )
 
     is_flat = (mesh.space != SOLID) & (np.abs(normals[:, 2]) < _OUT_OF_PLANE)
@@ -105,13 +107,16 @@ def _ahead(directions: Floats, normals: Floats, is_flat: Flags) -> tuple[Floats,
 
 
 def _planes_at_corners(
-    probe: Probe, bisectors: Floats, interior: Floats, own_normals: Floats, steepest: bool
+    probe: Probe, body: Body, nodes: Integers, own_normals: Floats, steepest: bool
 ) -> tuple[Floats, Floats, Flags]:
-    """Directions, normals, and whether the planes are in tension, at singular corners.
+    """Directions, normals, and whether the paths may turn in them, at singular corners.
 
     A node's own tensor is mesh noise, so the plane is the one of greatest tangential stress at
     L/2 (Erdogan and Sih, J. Basic Eng. 85, 1963). There the tangential stress is principal.
+    A plane that cuts across the edge keeps the bisector: turned, that would run along the edge.
     """
+    bisectors = body.surface.inward[nodes]
+    interior = body.surface.interior[nodes]
     tensors = probe.tensors(bisectors)
     leaves = np.isnan(tensors[:, 0])  # through a side face
     bases = np.where(leaves[:, None], interior, bisectors)
@@ -126,9 +131,21 @@ def _planes_at_corners(
         probe.tensors(ways), turned(normals[:, None], bases[:, None], -angles)
     )
     angles, is_open = _greatest_tangential(tangential)
-    is_open &= is_known
+    is_open &= is_known & (_along_edges(body, nodes, normals) < _OUT_OF_PLANE)
     angles[~is_open] = 0.0
     return turned(bases, normals, angles), turned(normals, bases, -angles), is_open
+
+
+def _along_edges(body: Body, nodes: Integers, vectors: Floats) -> Floats:
+    """The cosine between unit `vectors` and the sharp edges that meet at their `nodes`."""
+    corners = body.surface.corners
+    tangents = corners.tangent
+    sharp, places = np.unique(corners.nodes, return_inverse=True)
+    squares = np.zeros((len(sharp), 3, 3))
+    np.add.at(squares, places.reshape(-1, 3), (tangents[:, :, None] * tangents[:, None])[:, None])
+    own = squares[np.searchsorted(sharp, nodes)]
+    along = np.einsum("ni,nij,nj->n", vectors, own, vectors) / np.trace(own, axis1=1, axis2=2)
+    return np.sqrt(np.abs(along))
 
 
 def _greatest_tangential(stress: Floats) -> tuple[Floats, Flags]:
