@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from threading import Lock
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fepost.field.arrays import Floats, Integers
+from fepost.field.arrays import Flags, Floats, Integers
 from fepost.field.field import Field
+from fepost.submodel.drives import prescribed_moves
 from fepost_readers.result import StatedLoads
 
 if TYPE_CHECKING:
@@ -27,14 +29,15 @@ class Cause(StrEnum):
     MISSING_VALUES = "a load case lacks stress or displacements there"
     NO_STRESS = "it has no stress"
     ODD_ELEMENTS = (
-        "the elements around it are collapsed, have hanging nodes, or lack stress or displacements"
+        "the elements around it are collapsed or folded, have hanging nodes, or lack stress or "
+        "displacements"
     )
     TOO_MANY_ELEMENTS = "its elements are too many or too slender to be split within bounds"
     NO_STIFFNESS = "some of its elements have no stiffness"
     NOT_HOOKE = "stress and displacements do not follow Hooke's law"
     YIELDED = "its stress is below that of its strain (plasticity)"
     INCOMPRESSIBLE = "the material is nearly incompressible, or has yielded (plasticity)"
-    CONCENTRATED_LOAD = "a concentrated load acts there, as at a grip or the rim of a contact"
+    CONCENTRATED_LOAD = "its stress has no limit, as under a point load or at the rim of a grip"
     ONE_POINT = "its elements have one integration point, and no deck states their loads"
     NO_DEPTH = "its focus paths leave the body within L/2"
     NOT_GIVEN_BACK = "a patch does not give back the stress around it (elements of an unknown kind)"
@@ -102,6 +105,11 @@ class LocalCase:
         multiple = float(np.vdot(stress, as_read) / (np.vdot(as_read, as_read) + 1e-300))
         is_multiple = np.linalg.norm(stress - multiple * as_read) < 1e-9 * np.linalg.norm(stress)
         return cls(stress, known, field, multiple if is_multiple else np.nan)
+
+    @cached_property
+    def moved(self) -> Flags:
+        """(nodes of the body, 3): where a displacement is prescribed."""
+        return prescribed_moves(self.source)
 
     @property
     def stated_loads(self) -> StatedLoads | None:

@@ -12,10 +12,10 @@ from fepost.field.mesh import SOLID, Mesh
 
 _LEAF_CELLS = {True: 60, False: 120}  # by whether the mesh is solid; fewer are not halved
 _MOST_LEVELS = 20
-_LEAST_SHARE = 0.25  # of a part's cells, in its smaller half
+_LEAST_SHARE = 0.35  # of a part's cells, in its smaller half
 _SMOOTHINGS = 12
-_BAND = 4  # cells to each side of a cut, within which it may move
-_LEAST_STRAIGHTENED = 400  # cells of a part
+_BAND = 14  # cells to each side of a cut, within which it may move
+_LEAST_STRAIGHTENED = 800  # cells of a part
 
 
 def dissect(mesh: Mesh) -> Integers:

@@ -14,15 +14,12 @@ from fepost.field.faces import FaceBlock, nodes_on
 from fepost.field.mesh import REVOLVED, Mesh, cells_by_type, some_cells
 from fepost.field.stiffness import Formulation, element_matrices, formulations_of
 from fepost.field.strain import axes_of, forces_of, slopes_at, solver_rule
-from fepost.field.tensors import as_matrices
 from fepost.submodel.assembly import thermal_forces
 from fepost.submodel.cases import LocalCase
 from fepost.submodel.cutout import Cutout
 from fepost.submodel.materials import Materials
 
 _STILL = 1e-9  # of the largest displacement
-_LOADED = 0.1  # of the stress in a face: a traction that is no noise
-_EVEN = 0.01  # the scatter of a traction, over its mean
 _CHUNK = 500  # cells at a time
 _QUIET = 1e-3  # the noise that leaves the stress as it is
 _ROUNDING = 2e-6  # of a displacement with six digits
@@ -39,7 +36,6 @@ class Loads:
 
     forces: Floats  # (cases, nodes, axes) [N], without the reactions of supports
     is_prescribed: Flags  # (nodes, axes): that displacement is given, in all cases
-    has_moved: bool  # some of those are not zero
     supports: Floats  # (nodes, axes, axes): projections on those, and across symmetry planes
     noise: float  # the usual force where none should be, as a share of those that meet there
     scales: Floats  # (cases, nodes): the size of those [N]
@@ -58,7 +54,8 @@ def loads_of(cutout: Cutout, materials: Materials, cases: list[LocalCase]) -> Lo
     """With the formulation of the elements that the solver seems to have used."""
     moves = np.array([case.displacement for case in cases])
     is_still = np.abs(moves) <= _STILL * np.abs(moves).max(axis=(1, 2), keepdims=True)
-    is_prescribed = (is_still | [_is_moved(cutout, case) for case in cases]).all(axis=0)
+    is_moved = [case.moved[cutout.nodes, : moves.shape[2]] for case in cases]
+    is_prescribed = (is_still | is_moved).all(axis=0)
     supports = supports_of(cutout.mesh, cutout.mirror_faces, is_prescribed)
     thermal = np.zeros_like(moves)
     for forces, case in zip(thermal, cases, strict=True):
@@ -77,7 +74,6 @@ def loads_of(cutout: Cutout, materials: Materials, cases: list[LocalCase]) -> Lo
     return Loads(
         forces,
         is_prescribed,
-        bool((is_prescribed & ~is_still).any()),
         supports,
         noise,
         scales,
@@ -120,31 +116,6 @@ def _work_of_stress(mesh: Mesh, cases: list[LocalCase]) -> float:
             forces = forces_of(slopes, weights, element.shape(naturals) @ case.stress[nodes])
             work += float(np.vdot(forces, case.displacement[nodes]))
     return work
-
-
-def _is_moved(cutout: Cutout, case: LocalCase) -> Flags:
-    """(nodes, axes): where a displacement is prescribed.
-
-    Without a deck, that shows in a face that moves exactly as one though its load is not even.
-    A long bar's end does so under an even pull as well, which then counts as a force.
-    """
-    moves = case.displacement
-    if (stated := case.source.source.moved) is not None:
-        return stated[cutout.nodes, : moves.shape[1]]
-    is_moved = np.zeros(moves.shape, bool)
-    for block in cutout.free_faces:
-        normals = normalised(block.centre_area_vectors)
-        tractions = (as_matrices(case.stress[block.nodes]) @ normals[:, None, :, None])[..., 0]
-        for axis, values in enumerate(moves[block.nodes].transpose(2, 0, 1)):
-            is_level = (np.ptp(values, axis=1) == 0.0) & (values[:, 0] != 0.0)
-            for value in np.unique(values[is_level, 0]):
-                faces = np.flatnonzero(is_level & (values[:, 0] == value))
-                own = tractions[faces, :, axis]
-                stress = np.abs(case.stress[block.nodes[faces]]).max()
-                is_even = own.std() < _EVEN * abs(own.mean()) and abs(normals[faces[0], axis]) > 0.9
-                if abs(own.mean()) > _LOADED * stress and not is_even:
-                    is_moved[block.nodes[faces], axis] = True
-    return is_moved
 
 
 def free_part(vectors: Floats, supports: Floats) -> Floats:

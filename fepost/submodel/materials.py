@@ -178,7 +178,10 @@ class _Part:
             return "an initial stress"
         if source.laws and all(law.stiffness for law in source.laws.values()):
             return "large rotations or an initial stress"
-        return "plasticity, large rotations, or anisotropy or a second material that no deck states"
+        return (
+            "plasticity, large rotations, or what no deck states: anisotropy, a second material or "
+            "a steep temperature field"
+        )
 
 
 def _has_yielded(fit: ElasticFit, cutout: Cutout) -> bool:

@@ -33,6 +33,7 @@ from fepost.submodel.materials import Materials
 from fepost.submodel.transfer import Tractions, fine_forces
 
 _TINY = 1e-300
+_ROUGHLY = 1e-2  # the tolerance of a solution that only weighs errors
 _ALIGNED = 0.5  # the cosine between two errors in a cell; in many cells they even cancel
 
 
@@ -49,7 +50,7 @@ class Solution:
     @cached_property
     def displacements(self) -> Floats:
         """(cases, nodes, axes) [mm]."""
-        return self._solved(self._start, self._supports, self._factor)
+        return self._start + self._factor.solve(self._system[1])
 
     @cached_property
     def stresses(self) -> Floats:
@@ -94,7 +95,7 @@ class Solution:
         forces = np.zeros_like(self.displacements)
         for own, stress in zip(forces, weighted, strict=True):
             np.add.at(own, fine.mesh.nodes, forces_of(self._slopes, rule, stress))
-        influence = self._factor.solve(free_part(forces, self._supports))
+        influence = self._factor.solve(free_part(forces, self._supports), _ROUGHLY)
         jumps = self._jumps_of(self._stress_at_points(influence))
         compliances = 1.0 / np.array([law.shear for law in self.materials.laws])[self._materials]
         weighed = self._volumes * compliances
@@ -116,22 +117,26 @@ class Solution:
         supports[self.fine.on_cut] = np.eye(start.shape[2])
         changes = -self.displacements
         self.release()
-        changes += self._solved(start, supports, self._factorised(supports))
+        factor, forces = self._system_of(start, supports)
+        changes += start + factor.solve(forces)
         return self._size(self._at_nodes(self._stress_at_points(changes)))
 
     def release(self) -> None:
         """Free the memory of the factor and the matrix. They are made again if they are needed."""
-        for name in ("_factor", "_stiffness"):
-            self.__dict__.pop(name, None)
+        self.__dict__.pop("_system", None)
 
-    def _solved(self, start: Floats, supports: Floats, factor: Cholesky) -> Floats:
-        """What `supports` hold stays as in `start`."""
+    def _system_of(self, start: Floats, supports: Floats) -> tuple[Cholesky, Floats]:
+        """The factor, and the forces that `start` leaves over. What `supports` hold stays so."""
+        mesh = self.fine.mesh
+        laws = self.materials.laws, self._materials
+        matrix = assemble(self.fine.element, mesh.points, mesh.nodes, *laws, mesh.space)
         forces = self._forces[0].copy()
         for own, moves, thermal in zip(forces, start, self._thermal_strains, strict=True):
-            own -= (self._stiffness @ moves.ravel()).reshape(own.shape)
+            own -= (matrix @ moves.ravel()).reshape(own.shape)
             if thermal is not None:
-                own += thermal_forces(self.fine.mesh, self.materials.laws, self._materials, thermal)
-        return start + factor.solve(free_part(forces, supports))
+                own += thermal_forces(mesh, *laws, thermal)
+        _cut_loose(matrix, supports)
+        return Cholesky(matrix, self._parts), free_part(forces, supports)
 
     @cached_property
     def _start(self) -> Floats:
@@ -162,12 +167,6 @@ class Solution:
         return fine_forces(self.fine, self.tractions, self._volumes)
 
     @cached_property
-    def _stiffness(self) -> bsr_array:
-        mesh = self.fine.mesh
-        laws = self.materials.laws, self._materials
-        return assemble(self.fine.element, mesh.points, mesh.nodes, *laws, mesh.space)
-
-    @cached_property
     def _supports(self) -> Floats:
         held = np.column_stack([self.fine.inherited(each) for each in self.loads.is_prescribed.T])
         return supports_of(self.fine.mesh, boundary_faces(self.fine.mesh, (MIRROR,)), held)
@@ -177,21 +176,12 @@ class Solution:
         return dissect(self.fine.mesh)
 
     @cached_property
-    def _factor(self) -> Cholesky:
-        return self._factorised(self._supports)
+    def _system(self) -> tuple[Cholesky, Floats]:
+        return self._system_of(self._start, self._supports)
 
-    def _factorised(self, supports: Floats) -> Cholesky:
-        """With each direction that is held cut loose from all others."""
-        matrix = self._stiffness.copy()
-        rows = np.arange(len(supports)).repeat(np.diff(matrix.indptr))
-        is_held = np.asarray(supports.any(axis=(1, 2)))
-        slots = np.flatnonzero(is_held[rows] | is_held[matrix.indices])
-        free = np.eye(supports.shape[1]) - supports
-        blocks = matrix.data[slots]
-        is_diagonal = rows[slots] == matrix.indices[slots]
-        springs = (is_diagonal * blocks.max(axis=(1, 2)))[:, None, None] * supports[rows[slots]]
-        matrix.data[slots] = free[rows[slots]] @ blocks @ free[matrix.indices[slots]] + springs
-        return Cholesky(matrix, self._parts)
+    @property
+    def _factor(self) -> Cholesky:
+        return self._system[0]
 
     @cached_property
     def _at_points(self) -> Floats:
@@ -241,3 +231,15 @@ class Solution:
     def _size(self, tensors: Floats) -> Floats:
         """Of (cases, ..., 6)."""
         return np.sqrt(np.tensordot(self._scales**-2.0, tensors**2 @ ENGINEERING, 1))
+
+
+def _cut_loose(matrix: bsr_array, supports: Floats) -> None:
+    """Each direction that is held, from all others."""
+    rows = np.arange(len(supports)).repeat(np.diff(matrix.indptr))
+    is_held = np.asarray(supports.any(axis=(1, 2)))
+    slots = np.flatnonzero(is_held[rows] | is_held[matrix.indices])
+    free = np.eye(supports.shape[1]) - supports
+    blocks = matrix.data[slots]
+    is_diagonal = rows[slots] == matrix.indices[slots]
+    springs = (is_diagonal * blocks.max(axis=(1, 2)))[:, None, None] * supports[rows[slots]]
+    matrix.data[slots] = free[rows[slots]] @ blocks @ free[matrix.indices[slots]] + springs

@@ -16,6 +16,7 @@ from fepost.submodel.bisection import Simplices, bisect, split_cells
 from fepost.submodel.cases import Cause, LoadCases, LocalCase, UnrefinableError
 from fepost.submodel.cholesky import TooLargeError
 from fepost.submodel.cutout import Cutout, cut_out
+from fepost.submodel.drives import prescribed_moves
 from fepost.submodel.fine_mesh import fine_mesh
 from fepost.submodel.geometry import Geometry, geometry_of
 from fepost.submodel.layers import with_layers
@@ -79,9 +80,7 @@ class Submodel:
     @property
     def is_driven(self) -> bool:
         """Whether displacements or temperatures load the body, so that its stiffness matters."""
-        moved = self.field.source.moved
-        is_warm = any(case.thermal_strain is not None for case in self.cases)
-        return is_warm or self.loads.has_moved or (moved is not None and bool(moved.any()))
+        return any(case.moved.any() or case.thermal_strain is not None for case in self.cases)
 
     @cached_property
     def loads(self) -> Loads:
@@ -220,8 +219,7 @@ def _cutouts(field: Field, node: int, length: float, widening: float) -> Iterato
     pieces = {5: 2, 6: 3, 8: 6}.get(corners, 1) if is_solid else corners - 2
     count = round(widening * _SIMPLICES[is_solid] / pieces)
     most = round(_WHOLE_BODY * count)
-    moved = field.source.moved
-    if widening == 1.0 and moved is not None and moved.any():  # all of its stiffness counts
+    if widening == 1.0 and prescribed_moves(field).any():  # all of its stiffness counts
         most = round(_DRIVEN_BODY * count)
     radius = _RADIUS * length
     yield cut_out(body, node, (most if len(mesh.kinds) <= most else count, most), radius, is_whole)

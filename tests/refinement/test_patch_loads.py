@@ -5,16 +5,21 @@ from dataclasses import replace
 import numpy as np
 import parts
 import pytest
-from scipy.sparse import eye_array
+from scipy.sparse import diags_array, eye_array
 from scipy.sparse.linalg import spsolve
 
 import fepost
+from fepost.field.hooke import Elasticity
+from fepost.field.mesh import SOLID, build_mesh
 from fepost.field.strain import slopes_at, solver_rule
 from fepost.submodel.assembly import assemble
 from fepost.submodel.cases import LoadCases
 from fepost.submodel.cholesky import Cholesky
 from fepost.submodel.dissection import dissect
 from fepost.submodel.submodel import submodel_at
+from fepost_readers import CellBlock
+from fepost_readers.elements import ELEMENTS
+from support.meshes import grid
 
 BRACKET = parts.angle_bracket()
 PLANE_BRACKET = replace(BRACKET, name="plane_bracket", model="plane-strain", width=None)
@@ -87,3 +92,20 @@ def test_the_factor_solves_as_superlu_does(solved):
     forces = np.random.default_rng(1).normal(size=(2, len(mesh.points), 3))
     expected = spsolve(matrix.tocsc(), forces.reshape(2, -1).T).T.reshape(forces.shape)
     assert Cholesky(matrix, dissect(mesh)).solve(forces) == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("steps", [25, 0], ids=["single precision", "double"])
+def test_a_slender_strip_bends_as_a_beam(monkeypatch, steps):
+    """It is 1 by 1 and 100 long, and clamped by stiff springs: w = F l³ / 3 E I."""
+    monkeypatch.setattr("fepost.submodel.cholesky._MOST_STEPS", steps)
+    strip = grid("tetra10", (50, 1, 1), lambda points: points * [100, 1, 1])
+    block = CellBlock("tetra10", strip.cells[0].data, np.arange(1, 1 + len(strip.cells[0])))
+    mesh = build_mesh(strip.points, [block], SOLID)[0]
+    law = Elasticity(0.0, 105_000.0, "3d")
+    cells = np.zeros(len(mesh.nodes), int)
+    free = assemble(ELEMENTS["tetra10"], mesh.points, mesh.nodes, [law], cells, SOLID)
+    clamp = diags_array(1e12 * (mesh.points[:, 0] == 0.0).repeat(3))
+    at_tip = mesh.points[:, 0] == 100.0
+    forces = np.outer(at_tip / at_tip.sum(), [0.0, 1e-3, 0.0])[None]
+    moves = Cholesky((free + clamp).tobsr((3, 3)), dissect(mesh)).solve(forces)
+    assert moves[0, at_tip, 1].mean() == pytest.approx(1e-3 * 100**3 * 4 / 210_000, rel=0.02)
