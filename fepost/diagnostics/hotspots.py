@@ -78,9 +78,9 @@ class SpotWarnings(Generic[S]):
         for site in self.sites[: self.listed]:
             found = site.refinement
             if found.is_refined:
-                text = "refined on a linear elastic patch" + f"; {found.reason}" * bool(
-                    found.reason
-                )
+                text = "refined on a linear elastic patch"
+                text += ", with the facets of the notch rounded" * _is_rounded(site)
+                text += f"; {found.reason}" * bool(found.reason)
                 groups.setdefault(text, []).append(site)
             elif found.was_declined:
                 groups.setdefault(f"not refined, because {found.reason}", []).append(site)
@@ -146,6 +146,12 @@ def _coarse(site: Site[S]) -> str:
         remedy = f"write the displacements as well, or {remedy}"
     why = "" if found.reason == TURNED_OFF else f", and it is not refined, because {found.reason}"
     return f"on elements of {meshed:.2g} mm {cause}{why}. {remedy[0].upper()}{remedy[1:]}."
+
+
+def _is_rounded(site: Site[S]) -> bool:
+    if site.kind != "surface" or not site.whole.field.body.surface.is_faceted:
+        return False
+    return site.whole.surroundings(np.array([site.index])).is_hollow(site.index)
 
 
 def _leaves_body(site: Site[S]) -> str:

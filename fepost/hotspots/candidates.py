@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from fepost.field.arrays import Flags, Floats, Integers
+from fepost.field.polylines import nearest_curves
 from fepost.hotspots.screening import Edges
 from fepost.hotspots.survey import Survey
 
@@ -98,13 +99,20 @@ def estimates_of(
     is_beside = distances < _BESIDE_EDGE * survey.length
     if len(edges.rows) and not has_rival:
         smoothed = edges.smoothed(edges.estimated_severity)
-        is_other = edges.chains != edges.chains[np.argmax(smoothed)]
-        if not (
-            np.append(estimates[~is_beside], smoothed[is_other]) >= _RIVAL * smoothed.max()
-        ).any():
+        others = np.append(estimates[~is_beside], smoothed[_is_apart(survey, edges, smoothed)])
+        if not (others >= _RIVAL * smoothed.max()).any():
             estimates[is_beside] = 0.0
     estimates[edges.rows] = edges.estimated_severity
     return np.where(survey.stress > 0.0, np.nan_to_num(estimates, posinf=np.inf), 0.0)
+
+
+def _is_apart(survey: Survey, edges: Edges, severities: Floats) -> Flags:
+    """From the worst edge. The two corners at the end of a narrow slit are one notch."""
+    places = survey.paths.origins[edges.rows]
+    is_own = edges.chains == edges.chains[np.argmax(severities)]
+    links = np.vstack([edges.links[is_own[edges.links[:, 0]]], np.argwhere(is_own).repeat(2, 1)])
+    offsets = nearest_curves(places[links], places)[0]
+    return np.linalg.norm(offsets, axis=1) > _BESIDE_EDGE * survey.length
 
 
 def _hidden_gains(survey: Survey, rows: Integers) -> Floats:
@@ -121,12 +129,12 @@ def best_of_each(notches: Integers, merits: Floats) -> Integers:
 
 def with_closer_look(
     survey: Survey, candidates: Candidates, merits: Floats, is_scattered: Flags, may_hide: Flags
-) -> tuple[Candidates, Integers]:
+) -> tuple[Candidates, Integers, Floats]:
     """All of a notch gains as much by `Survey.closer_look` as the place that stands for it.
 
-    That is the one with the highest merit; or, where values scatter, the middle one of the best
-    few. Those places are returned as well, the worst first. Where cells are so large that they
-    `may_hide` a gain, it goes into the error.
+    That is the one with the highest merit; or, where values scatter, the most usual of the best
+    few. Those places are returned as well, the worst first, and the gains of all. Where cells are
+    so large that they `may_hide` a gain, it goes into the error.
     """
     best = best_of_each(candidates.notches, merits)
     gains = np.full(len(candidates), 1.0 + _MOST_GAIN)
@@ -140,12 +148,13 @@ def with_closer_look(
         ]
         places = places[merits[places] >= (1.0 - 2.0 * TOLERANCE) * merits[place]]
         values = survey.closer_look(candidates.rows[places])
-        middle = np.argsort(values, kind="stable")[len(places) // 2]
-        best[rank] = places[middle]
+        both = np.stack([values, survey.severity[candidates.rows[places]]])
         with np.errstate(invalid="ignore"):
-            ratios = np.nan_to_num(values / survey.severity[candidates.rows[places]], nan=1.0)
+            ratios = np.nan_to_num(np.divide(*both), nan=1.0)
+            misses = np.nan_to_num(both / np.median(both, axis=1, keepdims=True) - 1.0)
+        best[rank] = places[np.argmin((misses**2).sum(axis=0))]
         gains[own] = np.median(ratios)
     best = best[np.argsort(-(gains * merits)[best], kind="stable")]
     hidden = np.maximum((1.0 + may_hide * _hidden_gains(survey, candidates.rows)) / gains, 1.0)
     errors = (1.0 + candidates.errors) * hidden - 1.0
-    return replace(candidates, estimates=gains * candidates.estimates, errors=errors), best
+    return replace(candidates, estimates=gains * candidates.estimates, errors=errors), best, gains

@@ -10,19 +10,18 @@ from fepost.evaluators.averaging.point import POINT_DISTANCE
 from fepost.field.arrays import dots, normalised
 from fepost.field.cell_maps import DETERMINANT, MARGIN
 from fepost.field.field import Field
-from fepost.field.mesh import EXTRUDED, Mesh, cells_by_type, some_cells
+from fepost.field.mesh import EXTRUDED, cells_by_type, some_cells
 from fepost.field.sampling import sample_tensors
+from fepost.field.shapes import IS_LINEAR
 from fepost.field.strain import slopes_at, solver_rule, strain_at
 from fepost.field.tensors import mises_stress, normal_stress
 from fepost.hotspots.site import Notch
 from fepost.hotspots.survey import Survey
-from fepost_readers.elements import BY_KIND, ElementType
+from fepost_readers.elements import BY_KIND
 
 _LEAST = 0.005
 _SAMPLE = 200  # cells, drawn by their energy
-# The size, in L, from which elements hide ever more of the singularity; by whether they are linear.
-_BLIND = {False: 5.0, True: 1.5}
-_MARGINS = {False: 1.15, True: 1.35}  # on Williams' law
+_MARGINS = {False: 1.15, True: 1.35}  # on Williams' law; by whether the elements are linear
 _PER_BEND = 0.6  # of the stress that a plane through the nodal values leaves over
 _PER_RISE = {True: 1.6, False: 0.4}  # of a linear element; by whether it is a simplex
 
@@ -67,10 +66,9 @@ def excess_stiffness(field: Field) -> float:
 
 def _at_corner(survey: Survey, notch: Notch) -> float:
     body = survey.field.body
-    element = _element(body.mesh, body.home_cells[notch.seed])
-    is_linear = element.name == element.family
+    is_linear = bool(IS_LINEAR[body.mesh.kinds[body.home_cells[notch.seed]]])
     size = notch.coarsest / survey.resolved_length
-    error = max(notch.edge_error, (size / _BLIND[is_linear]) ** notch.order - 1.0)
+    error = notch.edge_error
     meshed = survey.severity[notch.row]
     if size > 1.0 and 0.0 < meshed < np.inf:
         error = max(error, _MARGINS[is_linear] * notch.estimated_severity / meshed - 1.0)
@@ -85,7 +83,7 @@ def _at_smooth_place(survey: Survey, notch: Notch) -> float:
     depth = POINT_DISTANCE * survey.length_at(notch.row) * survey.is_averaged
     cell = sample_tensors(mesh, field.stress, path.points([depth]))[1][0]
     cell = cell if cell >= 0 else path.paths.arrays.cells[0]
-    element = _element(mesh, cell)
+    element = BY_KIND[mesh.kinds[cell]]
     cells = np.array([cell])
     for _ in range(element.dimension):
         cells = np.union1d(cells, mesh.neighbours[cells])
@@ -101,11 +99,7 @@ def _at_smooth_place(survey: Survey, notch: Notch) -> float:
     terms = np.column_stack([np.ones(len(nodes)), field.points[nodes] - path.origin])
     rest = values - terms @ np.linalg.lstsq(terms, values, 1e-9)[0]
     error = _PER_BEND * np.sqrt(np.mean(rest**2)) / scale
-    if element.name == element.family:
+    if IS_LINEAR[mesh.kinds[cell]]:
         is_simplex = element.family not in ("quad", "hexahedron")
         error += _PER_RISE[is_simplex] * (np.ptp(own) / scale) ** 1.5
     return float(error)
-
-
-def _element(mesh: Mesh, cell: int) -> ElementType:
-    return BY_KIND[mesh.kinds[cell]]

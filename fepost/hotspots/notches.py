@@ -118,7 +118,6 @@ def _at_edges(survey: Survey, edges: Edges) -> list[Notch]:
                 edge_sizes=edges.sizes[members],
                 edge_error=float(edges.errors[[top, members[best]]].max()),
                 coarsest=float(edges.sizes[[top, members[best]]].max()),
-                order=float(edges.orders[top]),
             )
             notches.append(notch)
     return notches
@@ -153,12 +152,18 @@ def _joined(
         if distances.min() > 0.5 * survey.length and around.is_hollow(notch.seed):
             alone.append(notch)
         elif distances.min() <= max(_NOISE_REACH * size, 0.5 * survey.length):
-            if severity[notch.row] > severity[corner.row]:
+            if _is_worse(survey, notch, corner):
                 corner = replace(corner, row=notch.row, coarsest=max(corner.coarsest, size))
             sharp[owners[nearest]] = corner
         elif severity[notch.row] > severity[survey.rows_of(nodes[places])].max():
             alone.append(notch)
     return [*sharp, *alone]
+
+
+def _is_worse(survey: Survey, flank: Notch, corner: Notch) -> bool:
+    """Also by a closer look, which may add to a corner what it does not to a place beside it."""
+    rows = np.array([flank.row, corner.row])
+    return bool(np.greater(*survey.severity[rows]) and np.greater(*survey.closer_look(rows)))
 
 
 def _hidden(survey: Survey, notches: list[Notch]) -> int | None:

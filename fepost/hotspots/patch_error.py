@@ -15,7 +15,9 @@ _CONVERGENCE = 2.0**2 - 1.0
 _LEAST = 0.005  # paths and their directions are found no more exactly
 _PER_MISFIT = 0.3  # of Hooke's law: the modulus is a mean of many places
 _PER_TRACTION = 0.5  # an uneven one is known only as well as the parent's faces can show it
-_PER_CUT_EFFECT = {True: 1.0, False: 0.5}  # the truth is the held cut's, or lies between the two
+# The truth lies between a loaded cut and a held one. It may be at the held end if the body is
+# driven, or if linear cells have put the forces on the cut.
+_PER_CUT_EFFECT = {True: 1.0, False: 0.5}
 
 
 def round_errors(rounds: Sequence[Round[S]]) -> Floats:
@@ -35,7 +37,7 @@ def shared_errors(model: Submodel, last: Round[S], pollution: float) -> tuple[Fl
     of_cut = np.zeros(len(of_loads))
     if model.cutout.on_cut.any():
         effects = last.along_paths(solution.cut_effects(is_driven=model.is_driven))
-        of_cut = _PER_CUT_EFFECT[model.is_driven] * effects
+        of_cut = _PER_CUT_EFFECT[model.is_driven or model.cutout.is_linear] * effects
     return of_loads + of_cut + pollution + _PER_MISFIT * model.materials.misfit + _LEAST, of_cut
 
 
@@ -51,7 +53,10 @@ def changes_at(rounds: Sequence[Round[S]], places: Integers) -> Floats:
             distances = np.linalg.norm(before.places - last.places[place], axis=1)
             distances[before.is_sharp != last.is_sharp[place]] = np.inf
             near = int(np.argmin(distances))
-            if not distances[near] < before.sizes[near] or not before.is_resolved[near]:
+            if last.is_by_vertex[place]:  # paths turn from node to node, so peaks are compared
+                is_near = distances <= max(distances[near], 0.5 * last.survey.length)
+                near = int(np.argmax(is_near * before.candidates.estimates))
+            if not distances.min() < before.sizes[near] or not before.is_resolved[near]:
                 break
             if before.sizes[near] > 1.4 * last.sizes[place]:
                 with np.errstate(invalid="ignore"):

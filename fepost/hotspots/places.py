@@ -9,6 +9,7 @@ import numpy as np
 from fepost.evaluators.averaging.point import POINT_DISTANCE
 from fepost.field.arrays import Flags, Floats, Integers
 from fepost.field.cell_maps import THINNESS
+from fepost.field.hooke import UNIT
 from fepost.field.strain import nodal_mean
 from fepost.hotspots.candidates import estimates_of
 from fepost.hotspots.screening import Edges, screen_edges
@@ -108,7 +109,13 @@ class Places(Generic[S]):
 
     @cached_property
     def is_vertex(self) -> Flags:
-        return self.of_edges(self.edges.is_vertex)
+        """At an acute one no path stays in the body. The nearest place on an edge stands for it."""
+        flags = np.zeros(len(self.rows), bool)
+        if len(sharp := np.flatnonzero(self.is_sharp)):
+            distances = self._to_vertices[sharp]
+            nearest = sharp[distances.argmin(axis=0)]
+            flags[nearest[distances.min(axis=0) < self.sizes[nearest]]] = True
+        return flags
 
     @cached_property
     def is_coarse_vertex(self) -> Flags:
@@ -117,12 +124,17 @@ class Places(Generic[S]):
     @cached_property
     def from_vertex(self) -> Floats:
         """How far [mm] it lies from the nearest vertex."""
+        return self._to_vertices.min(axis=1, initial=np.inf)
+
+    @cached_property
+    def _to_vertices(self) -> Floats:
         vertices = self.survey.paths.origins[self.edges.rows[self.edges.is_vertex]]
-        return np.linalg.norm(self.places[:, None] - vertices, axis=2).min(axis=1, initial=np.inf)
+        return np.linalg.norm(self.places[:, None] - vertices, axis=2)
 
     @property
     def is_by_vertex(self) -> Flags:
-        return self.from_vertex < np.maximum(_BY_VERTEX * self.sizes, 2.0 * self.survey.length)
+        reach = np.maximum(_BY_VERTEX * self.sizes, 2.0 * self.survey.length)
+        return (self.from_vertex < reach) | self.is_vertex
 
     @cached_property
     def is_at_spots(self) -> Flags:
@@ -137,13 +149,16 @@ class Places(Generic[S]):
     def along_paths(self, stress: Floats) -> Floats:
         """A nodal `stress` of the solution's kind, as a share of the stress where it is read."""
         survey = self.survey
-        both = np.column_stack([stress, self.solution.stress_sizes])
-        field = replace(survey.field, stress=np.tile(both, 3), parent=None)
-        paths = survey.paths.subset(self.rows).through(field)
+        paths = survey.paths.subset(self.rows)
         depth = POINT_DISTANCE * survey.length * survey.is_averaged
-        found = paths.tensors([depth])[:, 0, :2]
-        found = np.where(np.isnan(found), both[self.nodes], found)
-        return np.abs(found[:, 0]) / (np.abs(found[:, 1]) + 1e-300)
+
+        def read(values: Floats) -> Floats:
+            """As a pressure, which a mirror leaves as it is."""
+            field = replace(survey.field, stress=np.outer(values, UNIT), parent=None)
+            found = paths.through(field).tensors([depth])[:, 0, 0]
+            return np.abs(np.where(np.isnan(found), values[self.nodes], found))
+
+        return read(stress) / (read(self.solution.stress_sizes) + 1e-300)
 
     def of_edges(self, values: np.ndarray) -> np.ndarray:
         """From the rows of `edges` to the places; zero off the sharp edges."""
@@ -175,6 +190,12 @@ class Places(Generic[S]):
         if has_depth[self.edges.rows].any():
             estimates[~has_depth & (distances < survey.length)] = 0.0
         estimates[~has_depth & (distances >= survey.length)] = 0.0
+        # A path that runs towards a sharp edge reads the edge's own field, and too near to it.
+        rows = np.flatnonzero((distances < survey.length) & (estimates > 0.0))
+        rows = np.setdiff1d(rows, self.edges.rows)
+        depth = POINT_DISTANCE * survey.length * survey.is_averaged
+        ends = survey.paths.origins[rows] + depth * survey.paths.directions[rows]
+        estimates[rows[nearest_edges(self.patch.body, ends)[0] < depth]] = 0.0
         # Earlier rounds have ruled out the edges whose layers are rough again.
         is_layered, is_read = self._layers
         reach = np.maximum(self._sizes[survey.nodes], 2.0 * survey.length)

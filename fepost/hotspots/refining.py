@@ -21,6 +21,7 @@ from fepost.hotspots.site import S, Site
 from fepost.hotspots.surroundings import held_nodes, loaded_nodes, near_supports
 from fepost.submodel.cases import Cause, LoadCases, UnrefinableError
 from fepost.submodel.cholesky import TooLargeError
+from fepost.submodel.patch import Patch
 from fepost.submodel.submodel import LEAST_RADIUS, Submodel, submodel_at
 
 _MOST_ROUNDS = 7
@@ -29,9 +30,9 @@ _SEARCHING_ROUNDS = 4
 _SEARCHING_WORK = 45_000
 _LIKELY = 0.75  # of the worst severity: a rough bound that is lower is not looked at again
 _SETTLED = 0.05  # the change at the worst place in the last round
-_SURE = 0.02  # the error at the worst place that needs no further round
-_CONCENTRATED = 0.5  # of the stress: a traction so uneven is a point load or a grip
-_LOADED = 0.25  # and one that marks a loaded face, where no deck does
+_GOOD_ENOUGH = 0.02  # the error at the worst place that needs no further round
+_LOADED = 0.25  # of the stress: a traction so uneven marks a contact, or a load that no deck states
+_SHARP_OPENING = np.radians(120.0)  # no rounding of facets takes such a corner away
 _RUNAWAY = 3.0  # times the highest bound as meshed
 _WIDEST_CUT_ERROR = 0.05
 _WIDENING = 3.0  # times as many cells, if the cut adds more
@@ -87,14 +88,18 @@ def search_patch(
 ) -> Searched[S]:
     """About a `node` of the body that `sites` lie on.
 
-    Other patches have found a `worst` severity, and speak for the nodes that `is_done` flags.
+    Other patches have found a `worst` severity, and have settled the nodes that `is_done` flags.
     """
     whole = sites[0].whole
     length = whole.length_at(int(whole.rows_of(np.array([node]))[0]))
     model = submodel_at(cases, node, length)
-    found = _Refiner(sites, numbers, model, length, worst, is_done).run()
+    try:
+        found = _Refiner(sites, numbers, model, length, worst, is_done).run()
+    except TooLargeError:
+        raise UnrefinableError(Cause.TOO_MANY_ELEMENTS) from None
     if found.cut_error > _WIDEST_CUT_ERROR:
-        with suppress(UnrefinableError):  # what spoils the wider patch lies outside this one
+        # What spoils the wider patch lies outside this one.
+        with suppress(UnrefinableError, TooLargeError):
             wider = submodel_at(cases, node, length, _WIDENING)
             if len(wider.cutout.cells) > 1.5 * len(model.cutout.cells):
                 again = _Refiner(sites, numbers, wider, length, worst, is_done).run()
@@ -134,25 +139,23 @@ class _Refiner(Generic[S]):
                 return self._concluded(float(pollution.sum()))
 
     def _first_round(self) -> Round[S]:
-        """Unrefined. It must give back the parent; and it shows where loads are concentrated."""
+        """Unrefined. It must give back the parent; and it shows which faces are loaded."""
         model = self.model
         cutout = model.cutout
         if model.loads.is_one_point and not model.tractions.are_stated:
             raise UnrefinableError(Cause.ONE_POINT)
-        try:
-            solution, patch = model.solved(model.unrefined)
-        except TooLargeError:
-            raise UnrefinableError(Cause.TOO_MANY_ELEMENTS) from None
+        solution, patch = model.solved(model.unrefined)
         are_loads_known = model.tractions.are_stated or model.loads.noise < _NOISY
         if not are_loads_known and not patch.disagreement < _ASTRAY[cutout.is_linear]:
             raise UnrefinableError(Cause.NOT_GIVEN_BACK)
         around = np.zeros(len(cutout.nodes))
         stress = solution.stress_sizes[patch.fine.own_nodes]
         np.maximum.at(around, cutout.mesh.nodes, stress[cutout.mesh.nodes].max(1, keepdims=True))
-        is_gripped = cutout.grown(solution.uneven_loads > _CONCENTRATED * around)
-        if is_gripped[cutout.centre]:
-            raise UnrefinableError(Cause.CONCENTRATED_LOAD)
-        is_open = self._open_nodes(solution.uneven_loads > _LOADED * around) & ~is_gripped
+        is_open = self._open_nodes(solution.uneven_loads > _LOADED * around)
+        is_lost = _lost_corners(model, patch)
+        if is_lost[cutout.centre]:
+            raise UnrefinableError(Cause.ODD_ELEMENTS)
+        is_open &= ~is_lost
         whole = self.sites[0].whole
         first = Round(whole, model.unrefined, solution, patch, is_open, False, self.numbers)
         if not len(first.candidates):
@@ -170,6 +173,7 @@ class _Refiner(Generic[S]):
         at_notches = np.isin(nodes, [s.notch.seed for s in self.sites if not s.is_imposed])
         at_notches = cutout.grown(cutout.grown(at_notches & ~is_open))
         at_notches |= field.body.surface.is_sharp[nodes]
+        at_notches |= cutout.grown(cutout.grown(np.arange(len(nodes)) == cutout.centre))
         is_open |= at_notches & ~held_nodes(field, nodes) & ~loaded_nodes(field, nodes)
         is_open &= ~cutout.near_cut(LEAST_RADIUS * self.length)
         is_open &= cutout.grown(~self.is_done[nodes])
@@ -204,7 +208,7 @@ class _Refiner(Generic[S]):
         if is_finest(last, leader, self.length):
             return False
         is_settled = last.is_graded[leader] and changes_at(self.rounds, last.best[:1])[0] < _SETTLED
-        is_sure = is_settled and last.candidates.errors[leader] < _SURE
+        is_sure = is_settled and last.candidates.errors[leader] < _GOOD_ENOUGH
         return bool(last.is_at_edge[leader] or not is_sure)
 
     def _advance(self, marks: Marks[S], pollution: float) -> bool:
@@ -264,7 +268,7 @@ class _Refiner(Generic[S]):
             errors = round_errors(rounds[: number + 1])
             errors += shared if own is last else shared[last.leader]
             candidates = replace(own.candidates, errors=errors)
-            candidates.subset(is_closed).raise_bounds(bounds)
+            _with_gains_of(last, own, candidates).subset(is_closed).raise_bounds(bounds)
             for place in own.best[is_closed[own.best] | (own is last)]:
                 notch = int(candidates.notches[place])
                 found = Finding(own, int(place), float(errors[place]))
@@ -278,3 +282,21 @@ class _Refiner(Generic[S]):
         cut_error = of_cut[last.leader] * (candidates.upper_bounds[last.leader] > self.known_worst)
         work = sum(each.work for each in rounds)
         return Searched(worst, samples, covered, bounds, left, float(cut_error), work)
+
+
+def _lost_corners(model: Submodel, patch: Patch) -> Flags:
+    """The cutout's sharp corners that the patch lacks, as where a cell is folded over one."""
+    corners = model.field.body.surface.corners
+    is_corner = np.isin(model.cutout.nodes, corners.nodes[corners.opening_angle < _SHARP_OPENING])
+    return is_corner & ~patch.body.surface.is_sharp[patch.fine.own_nodes]
+
+
+def _with_gains_of(last: Round[S], earlier: Round[S], candidates: Candidates) -> Candidates:
+    """An `earlier` round's places on the edges that the `last` has had a surer look at."""
+    estimates = candidates.estimates.copy()
+    is_plain = earlier.is_sharp & ~earlier.is_by_vertex
+    if earlier is not last:
+        for place in last.best[(last.is_graded & last.is_sharp & ~last.is_by_vertex)[last.best]]:
+            own = is_plain & (candidates.notches == last.candidates.notches[place])
+            estimates[own] *= last.gains[place] / earlier.gains[own]
+    return replace(candidates, estimates=estimates)

@@ -15,11 +15,12 @@ from fepost.hotspots.site import S
 MOST_ON_EDGES = 120  # nodes of a solid's sharp edges that one round resolves
 
 # The error of the mean stress at a node, over the jump of its cells' own stress from that mean.
-_PER_JUMP = {True: 1.3, False: 2.0}  # by whether the body is solid; a plane is cheap to refine
-_PER_JUMP_IN_LAYERS = 0.6  # those are mostly radial, and cancel
+_PER_JUMP = {True: 1.6, False: 2.5}  # by whether the body is solid; a plane is cheap to refine
+_PER_JUMP_AT_EDGE = 0.6  # about a sharp edge of a solid they are mostly radial, and cancel
 _LEAST_SCATTER = 0.005  # so that no place takes all the weight of a mean
 _UNGRADED = 0.03  # more on an edge without a spot, whose thinner layers a closer look needs
 _AT_VERTEX = 0.03  # more within L of one, where the stress rises up to the last node
+_SHORT_OF_VERTEX = 0.12  # more at a place that stands for one, until its cells are short
 _MOST_RISE = 0.3  # that shorter cells may add at a vertex that stands so far above its edges
 
 _RESOLVED = 0.15  # the error from which it falls with the size of the cells, as theory says
@@ -49,6 +50,11 @@ class Round(Places[S]):
         return self._ranked[1]
 
     @property
+    def gains(self) -> Floats:
+        """The factors that a closer look has put on the estimates."""
+        return self._ranked[2]
+
+    @property
     def leader(self) -> int:
         return int(self.best[0])
 
@@ -74,24 +80,32 @@ class Round(Places[S]):
         )
 
     @cached_property
-    def _ranked(self) -> tuple[Candidates, Integers]:
+    def _ranked(self) -> tuple[Candidates, Integers, Floats]:
         notches = self.numbers.at(self.in_body, self.is_sharp)
         has_spot = np.isin(notches, notches[self.is_graded])
         estimates, errors = self._estimates_and_errors()
         errors += _UNGRADED * (self.in_layers & ~has_spot)
         merits = self._merits(estimates, has_spot)
-        may_hide = ~self.is_at_edge & ~np.isin(notches, notches[self.has_thin_cells])
+        may_hide = ~self.is_at_edge & ~np.isin(notches, self._seen_closely)
         # The field at a vertex is not that of its edges, so it gets a closer look of its own.
         apart = np.where(self.is_by_vertex, -1 - notches, notches)
         found = Candidates(self.rows, apart, estimates, errors)
-        found, best = with_closer_look(self.survey, found, merits, self._is_scattered, may_hide)
+        found, best, gains = with_closer_look(
+            self.survey, found, merits, self._is_scattered, may_hide
+        )
         found = replace(found, notches=notches)
         if self.first is None or not self.is_solid:
-            return found, best
+            return found, best, gains
         found = self._bounded_by_likeness(self.first, found)
         with np.errstate(invalid="ignore"):
             merits *= np.nan_to_num(found.estimates / estimates, nan=1.0)
-        return found, best[np.argsort(-merits[best], kind="stable")]
+        return found, best[np.argsort(-merits[best], kind="stable")], gains
+
+    @cached_property
+    def _seen_closely(self) -> Integers:
+        """The notches whose root has had thin cells, in this round or before."""
+        own = self.numbers.at(self.in_body, self.is_sharp)[self.has_thin_cells]
+        return own if self.before is None else np.union1d(own, self.before._seen_closely)
 
     @cached_property
     def _is_scattered(self) -> Flags:
@@ -101,7 +115,8 @@ class Round(Places[S]):
     @cached_property
     def _own_errors(self) -> Floats:
         """Of each place's reading."""
-        per_jump = np.where(self.in_layers, _PER_JUMP_IN_LAYERS, _PER_JUMP[self.is_solid])
+        is_fanned = self.in_layers | (self.is_sharp & self.is_solid)
+        per_jump = np.where(is_fanned, _PER_JUMP_AT_EDGE, _PER_JUMP[self.is_solid])
         errors = per_jump * self.along_paths(self.solution.jumps)
         return np.maximum(errors, self.is_unresolved * self.of_edges(self.edges.errors))
 
@@ -121,6 +136,7 @@ class Round(Places[S]):
             is_peak, errors + np.minimum(rises, _MOST_RISE), np.maximum(errors, rises / 2)
         )
         errors += _AT_VERTEX * (self.from_vertex < self.survey.length)
+        errors += _SHORT_OF_VERTEX * (self.is_coarse_vertex & (self.from_vertex > 0.0))
         return np.where(is_peak, readings, means), errors
 
     def _probed_readings(self) -> Floats:

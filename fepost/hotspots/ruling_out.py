@@ -72,6 +72,8 @@ def with_patches(sites: list[Site[S]], edges: Mapping[S, Edges], cases: LoadCase
         count += 1
     announce(_REFINING, count, count)
     reason = "the limit on the work of all patches was reached"
+    if count < _MOST_PATCHES and sum(each.work for each in searches) < _MOST_WORK:
+        reason = "a patch about another place went over it, and left only a bound"
     concluded = [search.concluded(worst or likely, reason) for search in searches]
     sites = [site for own, _ in concluded for site in own]
     top = max((s for s in sites if not s.is_imposed), key=lambda s: s.severity, default=None)
@@ -90,7 +92,7 @@ class _Search(Generic[S]):
     is_open: Flags  # which of those a patch is still wanted for
     is_covered: Flags  # and which a patch speaks for
     ceilings: Floats  # of their severity, from patches that did not resolve them
-    is_done: Flags  # the nodes of the body that patches speak for
+    is_seen: Flags  # the nodes of the body that patches have searched
     work: float = 0.0
     findings: dict[int, Finding[S]] = field(default_factory=dict)
     refined: dict[int, Site[S]] = field(default_factory=dict)
@@ -155,10 +157,12 @@ class _Search(Generic[S]):
         is_own = self.is_open & (candidates.notches == notch)
         if not self.is_covered[candidates.notches == notch].any():
             top = int(np.argmax(np.where(is_own, candidates.estimates, -1.0)))
+        is_done = self.is_seen.copy()
+        is_due = self.is_open & (self._upper_bounds > (1.0 + TOLERANCE) * worst)
+        graded = [number for number, found in self.findings.items() if found.is_graded]
+        is_done[nodes[is_due & (is_own | ~np.isin(candidates.notches, graded))]] = False
         try:
-            found = search_patch(
-                self.sites, self.numbers, cases, int(nodes[top]), worst, self.is_done
-            )
+            found = search_patch(self.sites, self.numbers, cases, int(nodes[top]), worst, is_done)
         except UnrefinableError as error:
             self.declined[notch] = error
             self.is_open &= ~is_own
@@ -172,15 +176,15 @@ class _Search(Generic[S]):
         from fepost.hotspots.refined_sites import refined_site
 
         left = found.left
-        self.is_done[np.setdiff1d(found.covered, left.rows)] = True
-        self.is_covered |= self.is_done[nodes]
+        self.is_seen[found.covered] = True
+        self.is_covered |= np.isin(nodes, np.setdiff1d(found.covered, left.rows))
         self.is_open &= ~self.is_covered
         self.work += found.work
         for notch, bound in found.bounds.items():
             self.bounds[notch] = max(bound, self.bounds.get(notch, 0.0))
         # A place that the patch left stays open, if the body's own mesh has it as a candidate.
         left.subset(~np.isin(left.rows, nodes[~self.is_covered])).raise_bounds(self.bounds)
-        ceilings = np.zeros(len(self.is_done))
+        ceilings = np.zeros(len(self.is_seen))
         np.maximum.at(ceilings, left.rows, left.upper_bounds)
         self.ceilings = np.minimum(self.ceilings, np.where(ceilings > 0.0, ceilings, np.inf)[nodes])
 

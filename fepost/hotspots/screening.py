@@ -1,10 +1,11 @@
 """Every re-entrant edge, and the stress that a coarse mesh hides there.
 
 Near a sharp corner stress goes as r^(λ - 1) (Williams, J. Appl. Mech. 19, 1952). A mesh gives the
-mean over a region as large as its elements fairly well, and that law carries it down to L.
+mean over a region as large as its elements fairly well, and that law carries it down to L. In
+bending that mean cancels, so the law is applied to the stress at the corner as well.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from fepost.regions.nodal_maxima import SAME_NOTCH
 from fepost.regions.sharp_edges import corner_nodes
 
 _RESOLVED = 0.5  # the size of elements, over L, up to which they hide nothing
+_BLIND = 3.5  # and that from which they read the stress of a depth in proportion to their size
 _MOST_HIDDEN = 3.0  # times what Williams' law makes of the stress as meshed
 # At a right-angled corner: sizes of quadratic elements over L, and their errors. Those of about L
 # read too high.
@@ -44,12 +46,18 @@ class Edges:
     orders: Floats  # of the singularity, 1 - λ
     gains: Floats  # the likely effective stress over that as meshed
     estimated_severity: Floats  # the likely severity
+    severity_by_mean: Floats  # the same by the mean alone, which the sizes of cells sway less
     errors: Floats  # of the stress as meshed, and of `estimated_severity`; as shares
     lengthwise: Floats  # the share of the stress that runs along the edge, and is not singular
     is_vertex: Flags  # the edge ends there, or turns a corner
     links: Integers  # (links, 2): the places of nodes that follow each other
     chains: Integers  # equal for nodes that unbroken edges join
     notches: Integers  # equal along a stretch of edge with one crest; its place in these arrays
+
+    @classmethod
+    def none(cls) -> "Edges":
+        arrays = {each.name: np.empty(0, int) for each in fields(cls)}
+        return cls(**arrays | {"is_vertex": np.empty(0, bool), "links": np.empty((0, 2), int)})
 
     def smoothed(self, values: Floats) -> Floats:
         """Means over a few nodes of each edge."""
@@ -64,21 +72,7 @@ def screen_edges(survey: Survey, has_layers: Flags | None = None) -> Edges:
     is_rated = np.zeros(len(survey.selected), bool)
     is_rated[survey.nodes] = True
     if not (is_rated & body.surface.is_sharp).any():
-        none = np.empty(0, int)
-        nothing = np.empty(0)
-        return Edges(
-            none,
-            nothing,
-            nothing,
-            nothing,
-            nothing,
-            nothing,
-            nothing,
-            none > 0,
-            none.reshape(0, 2),
-            none,
-            none,
-        )
+        return Edges.none()
     corners = corner_nodes(field, is_rated, length)
     rows = survey.rows_of(corners.nodes)
     links = _links(body.surface.corners.nodes, corners.nodes)
@@ -86,7 +80,11 @@ def screen_edges(survey: Survey, has_layers: Flags | None = None) -> Edges:
     angles, kinds = np.unique(corners.opening_angles.round(), return_inverse=True)
     orders = np.array([1.0 - eigenvalues(float(angle))[0] for angle in angles])[kinds]
 
-    gains = np.ones(len(rows))
+    is_linear = IS_LINEAR[body.mesh.kinds[body.home_cells[corners.nodes]]]
+    shares = sizes / survey.resolved_length
+    as_quadratic = shares * np.where(is_linear, _LINEAR_SIZE, 1.0)
+
+    gains = np.ones((2, len(rows)))  # by the mean, and by the stress at the corner if that is more
     is_coarse = (sizes > _RESOLVED * survey.resolved_length) & survey.is_averaged
     if has_layers is not None:
         is_coarse &= ~has_layers[rows]
@@ -99,12 +97,13 @@ def screen_edges(survey: Survey, has_layers: Flags | None = None) -> Edges:
         scales = (radii / (least * length)) ** orders
         likely = _smoothed(likely * scales, links, 2)
         meshed = _meshed_stress(survey, rows)
-        is_known = (meshed > 0.0) & (likely > 0.0)
-        gains[is_known] = np.minimum(likely / (meshed + 1e-100), _MOST_HIDDEN * scales)[is_known]
-    estimated_severity = survey.severity[rows] * gains
-    shares = sizes / survey.resolved_length
-    is_linear = IS_LINEAR[body.mesh.kinds[body.home_cells[corners.nodes]]]
-    errors = np.interp(shares * np.where(is_linear, _LINEAR_SIZE, 1.0), _SIZES, _ERRORS)
+        at_corner = _smoothed(np.where(is_coarse, meshed, np.nan), links, 4)
+        at_corner *= (as_quadratic / _BLIND) ** orders * (as_quadratic > _BLIND)
+        both = np.stack([likely, np.fmax(likely, at_corner)])
+        is_known = (meshed > 0.0) & (both > 0.0)
+        gains[is_known] = np.minimum(both / (meshed + 1e-100), _MOST_HIDDEN * scales)[is_known]
+    severity_by_mean, estimated_severity = survey.severity[rows] * gains
+    errors = np.interp(as_quadratic, _SIZES, _ERRORS)
     errors *= np.maximum(orders, _LEAST_ORDER) / _RIGHT_ANGLE_ORDER
     # Elements that are longer than the wall is thick miss its bending.
     walls = corners.paths.reach(sizes) + 1e-3 * sizes
@@ -121,8 +120,9 @@ def screen_edges(survey: Survey, has_layers: Flags | None = None) -> Edges:
         rows,
         sizes,
         orders,
-        gains,
+        gains[1],
         estimated_severity,
+        severity_by_mean,
         errors,
         lengthwise,
         is_vertex,

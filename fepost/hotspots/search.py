@@ -62,11 +62,11 @@ def find_hotspots(
 
 
 def verdict_error(sites: Sequence[Site[S]]) -> float:
-    """The share by which the worst severity may be higher, at its own site or at another."""
+    """The error of the worst site, or the share by which another may be worse."""
     top = max(sites, key=lambda site: site.severity, default=None)
     if top is None or not 0.0 < top.severity < np.inf:
         return 0.0 if top is None else top.error
-    return max(site.upper_bound for site in sites) / top.severity - 1.0
+    return max(top.error, max(site.upper_bound for site in sites) / top.severity - 1.0)
 
 
 def worst_clear(sites: Sequence[Site[S]]) -> Site[S] | None:

@@ -46,7 +46,6 @@ class Notch:
     edge_sizes: Floats | None = None  # of the elements at each [mm]
     coarsest: float = 0.0  # of those at `seed` and at `row`
     edge_error: float = 0.0  # the largest of `Edges.errors` at those two
-    order: float = 0.0  # of its singularity, 1 - λ
 
 
 @dataclass(frozen=True, eq=False)

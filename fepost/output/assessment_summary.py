@@ -175,7 +175,7 @@ def _verdict(result: Assessment) -> str:
         uncorrected = f" Without the corrections the safety factor is {factor(plain)}{fails}."
     return (
         _outcome(result, spot.recommended.stress, f" {at_node(spot)}", rule)
-        + error_bar(spot, lowest_factor(result.least_safety_factor))
+        + error_bar(spot, lowest_factor(result.least_safety_factor), result.mesh_error)
         + uncorrected
         + supports(spot, result.clear_of_supports, _figure)
     )

@@ -43,7 +43,7 @@ def summarise_sed(
     }
     verdict = _verdict(result)
     if result.hotspots and not math.isnan((first := result.hotspots[0]).sed):
-        verdict += error_bar(first, lowest_factor(result.least_safety_factor))
+        verdict += error_bar(first, lowest_factor(result.least_safety_factor), result.mesh_error)
         verdict += supports(first, result.clear_of_supports, _figure)
     verdict += judged.sentence()
     tables = [table for table in (_energies(result), _intensities(result)) if table.rows]

@@ -34,12 +34,15 @@ def opening(safety: float, least: float | None, warnings: Sequence[Notice]) -> s
     return f"The part holds, with a safety factor of {factor(safety)}"
 
 
-def error_bar(spot: Any, lowest: str) -> str:
-    """A sentence on the first hot spot. `lowest` says what follows from the error, if anything."""
+def error_bar(spot: Any, lowest: str, overall: float | None = None) -> str:
+    """A sentence on the first hot spot. `lowest` says what follows from the `overall` error."""
     if spot.mesh_error is None:
         return ""
     mesh = "Refined there" if spot.refinement.is_refined else "As meshed"
-    return f" {mesh}, the mesh error is ±{percent(spot.mesh_error)}{lowest and '; '}{lowest}."
+    error = f"±{percent(spot.mesh_error)}"
+    if overall is not None and overall > spot.mesh_error + 0.01:
+        error += f", and another place may be up to {percent(overall)} worse"
+    return f" {mesh}, the mesh error is {error}{lowest and '; '}{lowest}."
 
 
 def probability(material: Material) -> str:
