@@ -6,7 +6,7 @@ from random_parts import FAMILIES
 from random_study import Outcome, outcome, summary
 from tables import percent, table
 
-SEEDS = range(1000, 1150)  # fepost is developed on others
+SEEDS = range(4000, 4150)  # fepost is developed on others
 COLUMNS = (
     "Family",
     "Parts",
@@ -24,9 +24,8 @@ The safety factor of {len(SEEDS)} random parts on default meshes, beside that of
 CalculiX solved and fepost read with `--no-refine`. Size, L, load and element vary, and about a
 quarter of the meshes are linear. A twin is plane or axisymmetric where the part allows, with
 elements of L/40 at its sharp notches. That of a truly three-dimensional part has L/8 at its worst
-place. The refinement was developed on other seeds than these, {SEEDS[0]} to {SEEDS[-1]}. But
-two of them showed faults that were then mended: 1112 was 26% too high with no warning, and 1027 far
-too low. So expect such a miss now and then on other parts.
+place. The refinement was developed on other seeds than these, {SEEDS[0]} to {SEEDS[-1]}, but on
+the same families. Other parts have shown the [known limits](refinement.md#known-limits).
 
 A positive error is unsafe. "Least factor too high" counts the parts whose `least_safety_factor` is
 more than 1% above the twin's factor, and "bar" is `mesh_error`.
