@@ -25,7 +25,8 @@ CalculiX solved and fepost read with `--no-refine`. Size, L, load and element va
 quarter of the meshes are linear. A twin is plane or axisymmetric where the part allows, with
 elements of L/40 at its sharp notches. That of a truly three-dimensional part has L/8 at its worst
 place. The refinement was developed on other seeds than these, {SEEDS[0]} to {SEEDS[-1]}, but on
-the same families. Other parts have shown the [known limits](refinement.md#known-limits).
+the same families. One fault was mended after 4122 had shown it: its worst place went unlisted, and
+it ended IN DOUBT. Other parts have shown the [known limits](refinement.md#known-limits).
 
 A positive error is unsafe. "Least factor too high" counts the parts whose `least_safety_factor` is
 more than 1% above the twin's factor, and "bar" is `mesh_error`.

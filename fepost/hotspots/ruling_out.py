@@ -61,6 +61,7 @@ def with_patches(sites: list[Site[S]], edges: Mapping[S, Edges], cases: LoadCase
         for survey in dict.fromkeys(site.whole for site in sites)
     ]
     count = 0
+    as_meshed = worst
     while count < _MOST_PATCHES and sum(each.work for each in searches) < _MOST_WORK:
         search = max(searches, key=lambda search: search.highest_open_bound)
         tolerance = tolerance_after(2.0 * sum(each.work for each in searches) / _MOST_WORK)
@@ -71,6 +72,8 @@ def with_patches(sites: list[Site[S]], edges: Mapping[S, Edges], cases: LoadCase
         worst = max(worst, search.advance(cases, worst))
         count += 1
     announce(_REFINING, count, count)
+    # A surer finding may have taken the place of one that read higher.
+    worst = max([as_meshed, *(site.severity for each in searches for site in each.sure_sites)])
     reason = "the limit on the work of all patches was reached"
     if count < _MOST_PATCHES and sum(each.work for each in searches) < _MOST_WORK:
         reason = "a patch about another place went over it, and left only a bound"
@@ -169,7 +172,7 @@ class _Search(Generic[S]):
             return 0.0
         self._take_in(found, nodes)
         self.is_open[top] = False
-        return max((site.severity for site in self._sure_sites), default=0.0)
+        return max((site.severity for site in self.sure_sites), default=0.0)
 
     def _take_in(self, found: Searched[S], nodes: Integers) -> None:
         """`nodes` are those of the candidates."""
@@ -204,7 +207,7 @@ class _Search(Generic[S]):
             self.likeness.note(np.flatnonzero(is_own), spot.estimate, spot.error)
 
     @property
-    def _sure_sites(self) -> list[Site[S]]:
+    def sure_sites(self) -> list[Site[S]]:
         """The refined ones that were graded to, or have a small error; or all, if none has."""
         sure = [s for n, s in self.refined.items() if self.findings[n].is_graded or s.error < ROUGH]
         return sure or list(self.refined.values())

@@ -326,7 +326,9 @@ def test_a_corner_under_a_folded_element_is_not_passed(jobs_folder):
     assert found.grave
 
 
-@pytest.mark.parametrize("seed", [1, 5, 7, 9, 10, 12, 14, 16, 18, 23, 1027, 1074, 1084, 1111, 1112])
+@pytest.mark.parametrize(
+    "seed", [1, 5, 7, 9, 10, 12, 14, 16, 18, 23, 1027, 1074, 1084, 1111, 1112, 4122]
+)
 def test_generated_parts(jobs_folder, seed):
     """1074 and 1084 are solids: a pocket, and a keyway whose edge runs out at an acute vertex."""
     found = random_study.outcome(seed, jobs_folder)
